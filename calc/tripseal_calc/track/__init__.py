@@ -1,0 +1,1 @@
+"""From one device's raw readings to valid fixes, distance and fuel."""
