@@ -1,0 +1,1 @@
+"""The commands that manage an agent: each parses, calls the library and prints."""

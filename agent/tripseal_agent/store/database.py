@@ -1,0 +1,96 @@
+"""One connection for all of a process's threads, which opens when first needed and mends itself."""
+
+import fcntl
+import logging
+import sqlite3
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+
+from sqlite_utils import Database
+
+from ..locks import open_private, try_lock
+from .errors import Damaged, StoreError, translate
+from .salvage import finish_salvage, salvage
+from .schema import connect
+
+T = TypeVar("T")
+DATABASE_FILE = "agent.db"
+_REPAIR_PATIENCE_S = 3
+
+log = logging.getLogger(__name__)
+
+
+class SharedDatabase:
+    def __init__(self, home: Path) -> None:
+        self._home = home
+        self._path = home / DATABASE_FILE
+        self._mutex = threading.Lock()
+        # Shared by every process that has the database open, so that none has it moved from under it.
+        self._in_use = open_private(home / "store.lock")
+        self._db: Database | None = None
+
+    def read(self, work: Callable[[Database], T]) -> T:
+        return self._mending("BEGIN", work)
+
+    def write(self, work: Callable[[Database], T]) -> T:
+        """All or nothing, and on the card when it returns. After a repair, `work` is run again."""
+        return self._mending("BEGIN IMMEDIATE", work)
+
+    def close(self) -> None:
+        with self._mutex:
+            self._disconnect()
+            self._in_use.close()
+
+    def _mending(self, begin: str, work: Callable[[Database], T]) -> T:
+        with self._mutex:
+            if self._in_use.closed:
+                raise StoreError("the database is closed")
+            try:
+                return self._transact(begin, work)
+            except Damaged:
+                self._repair()
+                return self._transact(begin, work)
+
+    def _transact(self, begin: str, work: Callable[[Database], T]) -> T:
+        try:
+            db = self._db or self._connect()
+            db.execute(begin)
+            try:
+                result = work(db)
+                db.commit()
+            finally:
+                db.rollback()
+        except (sqlite3.Error, OSError) as error:
+            raise translate(error, self._home) from error
+        return result
+
+    def _connect(self) -> Database:
+        fcntl.flock(self._in_use, fcntl.LOCK_SH)
+        finish_salvage(self._path)
+        try:
+            self._db = connect(self._path)
+            sound = self._db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+        except UnicodeError:  # SQLite's complaint quotes the damaged schema
+            sound = False
+        if not sound:
+            raise Damaged(f"{self._path} is damaged")
+        return self._db
+
+    def _disconnect(self) -> None:
+        if self._db is not None:
+            self._db.close()
+            self._db = None
+
+    def _repair(self) -> None:
+        self._disconnect()
+        if not try_lock(self._in_use, fcntl.LOCK_EX, _REPAIR_PATIENCE_S):
+            raise Damaged(f"{self._path} is damaged and in use; restart `tripseal-agent run` to repair it")
+        try:
+            aside = salvage(self._path)
+        except (sqlite3.Error, OSError) as error:
+            raise translate(error, self._home) from error
+        finally:
+            fcntl.flock(self._in_use, fcntl.LOCK_UN)
+        log.warning("The database was damaged. What could be read was kept; the old file is %s", aside)

@@ -1,0 +1,115 @@
+"""The open trip, and its sealing into signed reports."""
+
+import logging
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from pathlib import Path
+from typing import Self
+
+import msgspec
+from sqlite_utils import Database
+
+from tripseal_protocol.batch import pack
+from tripseal_protocol.codec import decode, digest
+from tripseal_protocol.errors import Refused
+from tripseal_protocol.keys import SigningKey
+from tripseal_protocol.messages import Health
+from tripseal_protocol.recording import Recording
+from tripseal_protocol.report import Clock, Report, decode_report, sign_report
+
+from ..identity import SOFTWARE, current_enrolment, load_key
+from .chain import Head, head_of, secure_head
+from .database import SharedDatabase
+from .errors import StoreError
+from .joining import Chunk, Piece, join, without_invalid_names
+from .notes import Notes
+from .queue import Queue
+
+log = logging.getLogger(__name__)
+
+
+class Store:
+    """Safe to share between threads. Only the holder of `run_lock` may save or seal the open trip."""
+
+    def __init__(self, home: Path) -> None:
+        self.enrolment = current_enrolment(home)
+        self._home = home
+        self._database = SharedDatabase(home)
+        self.queue = Queue(self._database, home)
+        self.notes = Notes(self._database)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def save_open(self, chunk: Recording, clock: Clock, part: int) -> None:
+        """Append the samples taken since the last call."""
+        text = msgspec.json.encode(Chunk(without_invalid_names(chunk), clock, part))
+        decode(text, Chunk, "recording")  # fail now, rather than when the trip is sealed
+        row = [zlib.compress(text)]  # with a checksum, so that a bad card cannot alter a reading unseen
+        self._database.write(lambda db: db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row))
+
+    def seal(self, ended: str) -> int | None:
+        """Sign and queue the open trip. Returns its last report's seq, or None if no trip is open."""
+        chain = self.enrolment.chain
+        key = load_key(self._home, chain)
+
+        def seal_all(db: Database) -> int | None:
+            head, seq = head_of(db, self._home, chain), None
+            for piece in join(_saved_chunks(db), ended):
+                head = self._enqueue(db, key, head, piece)
+                seq = head.seq
+            db.execute("DELETE FROM open_chunks WHERE true")  # without WHERE, an empty table is rewritten
+            return seq
+
+        seq = self._database.write(seal_all)
+        with suppress(StoreError):  # the report is safe, and this is done again before it is sent
+            self._database.write(lambda db: secure_head(db, self._home, chain))
+        return seq
+
+    def has_open_trip(self) -> bool:
+        return self._database.read(
+            lambda db: bool(db.execute("SELECT 1 FROM open_chunks LIMIT 1").fetchall())
+        )
+
+    def save_health(self, health: Health) -> None:
+        """Cheap to call every second. A failure is passed over, since recording matters more."""
+        with suppress(StoreError):
+            gist = msgspec.structs.replace(health, voltage_v=None, disk_free_bytes=None)
+            self.notes.put_seldom("health", health, gist)
+
+    def saved_health(self) -> Health:
+        return self.notes.get("health", Health) or Health()
+
+    def _enqueue(self, db: Database, key: SigningKey, head: Head, piece: Piece) -> Head:
+        report = Report(
+            device=self.enrolment.device,
+            seq=head.seq + 1,
+            prev=head.digest,
+            software=SOFTWARE,
+            **piece._asdict(),
+        )
+        envelope = sign_report(key, report)
+        decode_report(envelope.payload)  # a number is never spent on a report that no collector would read
+        head = Head(report.seq, digest(envelope.payload))
+        link = [self.enrolment.chain, head.seq, head.digest]
+        db.execute(
+            "INSERT INTO reports (chain, seq, digest, end_ms, packed) VALUES (?, ?, ?, ?, ?)",
+            [*link, piece.recording.end_ms, pack(envelope)],
+        )
+        db.execute("INSERT OR REPLACE INTO chains VALUES (?, ?, ?)", link)
+        return head
+
+
+def _saved_chunks(db: Database) -> Iterator[Chunk]:
+    for (saved,) in db.execute("SELECT CAST(chunk AS BLOB) FROM open_chunks ORDER BY id").fetchall():
+        try:
+            yield decode(zlib.decompress(saved), Chunk, "recording")
+        except (zlib.error, Refused):
+            log.warning("A few seconds of the open trip were damaged on the card, and are left out")
