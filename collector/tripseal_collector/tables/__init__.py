@@ -1,0 +1,1 @@
+"""Reads the files that people really have into the typed rows that a methodology declares."""
