@@ -1,0 +1,27 @@
+"""What a reader of drive logs returns."""
+
+from dataclasses import dataclass
+
+from tripseal_calc.track.fuel import Engine
+from tripseal_protocol.errors import TripsealError
+from tripseal_protocol.samples import Sample
+
+DAY_MS = 86_400_000
+
+
+class DriveLogError(TripsealError):
+    """A drive log that cannot be read. The message never holds a position."""
+
+
+@dataclass(frozen=True)
+class DriveLog:
+    format: str  # nmea, gpx, torque, car_scanner or envirocar
+    samples: list[Sample]  # one or more, with rising times; a fix and a reading need not share a sample
+    dated: bool  # False when the file lacks a date or a time zone, so that only its durations hold
+    engine: Engine
+    warnings: list[str]
+
+
+def nearest_day_ms(time_of_day_ms: int, near_ms: int) -> int:
+    """The instant with that time of day that lies closest to another."""
+    return time_of_day_ms + round((near_ms - time_of_day_ms) / DAY_MS) * DAY_MS
