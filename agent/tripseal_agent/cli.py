@@ -11,6 +11,7 @@ from tripseal_protocol.version import VERSION
 from .commands.enroll import enroll
 from .commands.status import status
 from .commands.sync import sync
+from .run import run
 
 
 class _Commands(click.Group):
@@ -28,7 +29,7 @@ class _Commands(click.Group):
             ) from None
 
 
-@click.group(cls=_Commands, commands=[enroll, sync, status])
+@click.group(cls=_Commands, commands=[enroll, run, sync, status])
 @click.option(
     "-C",
     "home",

@@ -7,15 +7,13 @@ import math
 from collections import deque
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Generic, NamedTuple, TypeVar
 
 from tripseal_protocol.samples import Sample
 
 MOVING_KMH = 5.0  # by the receiver, whose speed wanders at rest; any wheel speed is motion
-START_M = 200.0
 START_READINGS = 3  # so that one glitch starts nothing
 LEAD_MS = 30_000  # kept from before the first motion
-STOP_MS = 180_000
 BLIND_MS = 900_000  # a vehicle last seen moving may be in a tunnel for this long
 MAX_HELD_SAMPLES = 1_800
 
@@ -23,12 +21,22 @@ _BASELINE_MS = 10_000  # over less, a position's noise reads as speed
 _MAX_STEP_MS = 30_000  # one speed reading speaks for no longer
 _EARTH_RADIUS_M = 6_371_008.8
 
+S = TypeVar("S", bound=Sample)
 
-class Step(NamedTuple):
-    """What one sample did: first the open trip `ended`, or not; then `samples` joined the open or a new one."""
+
+class TripLimits(NamedTuple):
+    start_m: float = 200.0
+    stop_ms: int = 180_000
+
+
+DEFAULT_LIMITS = TripLimits()
+
+
+class Step(NamedTuple, Generic[S]):
+    """What one sample did: first the open trip `ended`, or not; then `samples` joined a trip."""
 
     ended: bool
-    samples: list[Sample]
+    samples: list[S]
 
 
 class _Place(NamedTuple):
@@ -63,23 +71,24 @@ def shows_motion(sample: Sample) -> bool:
     return (sample.obd_speed_kmh or 0) > 0 or (sample.speed_kmh or 0) >= MOVING_KMH
 
 
-class TripDetector:
+class TripDetector(Generic[S]):
     """Feed it samples whose times rise. It holds at most MAX_HELD_SAMPLES."""
 
-    def __init__(self, *, in_trip: bool = False) -> None:
+    def __init__(self, limits: TripLimits = DEFAULT_LIMITS, *, in_trip: bool = False) -> None:
         """With `in_trip`, the first sample continues a trip that is already under way."""
+        self.limits = limits
         self.in_trip = in_trip
-        self._held: deque[Sample] = deque(maxlen=MAX_HELD_SAMPLES)
+        self._held: deque[S] = deque(maxlen=MAX_HELD_SAMPLES)
         self._motion: _Motion | None = None
         self._baseline: _Place | None = None
         self._speed_read_ms: int | None = None
 
     @property
-    def held(self) -> list[Sample]:
+    def held(self) -> list[S]:
         """The samples that would open a trip if one started now."""
         return list(self._held)
 
-    def feed(self, sample: Sample) -> Step:
+    def feed(self, sample: S) -> Step[S]:
         now_ms = sample.time_ms
         place = None if sample.lat is None or sample.lon is None else _Place(now_ms, sample.lat, sample.lon)
         if self.in_trip and self._motion is None:
@@ -95,7 +104,7 @@ class TripDetector:
         keep_from_ms = (self._motion.first_ms if self._motion else now_ms) - LEAD_MS
         while self._held[0].time_ms < keep_from_ms:
             self._held.popleft()
-        if not (self._motion and _amounts_to_trip(self._motion)):
+        if not (self._motion and _amounts_to_trip(self._motion, self.limits.start_m)):
             return Step(ended, [])
         self.in_trip = True
         samples = self.held
@@ -104,8 +113,10 @@ class TripDetector:
 
     def _has_stopped(self, motion: _Motion, sample: Sample, place: _Place | None) -> bool:
         quiet_ms = sample.time_ms - motion.last_ms
-        if quiet_ms <= STOP_MS or quiet_ms > BLIND_MS:
-            return quiet_ms > BLIND_MS
+        if quiet_ms <= self.limits.stop_ms:
+            return False
+        if quiet_ms > BLIND_MS:
+            return True
         if place and motion.last_place and motion.last_place.kmh_to(place) >= MOVING_KMH:
             motion.last_ms, motion.last_place = sample.time_ms, place  # it drove on unseen
             return False
@@ -138,18 +149,18 @@ class TripDetector:
             self._motion.seen_standing = not moving
 
 
-def _amounts_to_trip(motion: _Motion) -> bool:
+def _amounts_to_trip(motion: _Motion, start_m: float) -> bool:
     """Wheels are believed. A receiver must show speed and get somewhere, as drift does only one of them."""
-    if motion.readings < START_READINGS or motion.travelled_m < START_M:
+    if motion.readings < START_READINGS or motion.travelled_m < start_m:
         return False
-    if motion.wheels_m >= START_M or not (motion.origin and motion.last_place):
+    if motion.wheels_m >= start_m or not (motion.origin and motion.last_place):
         return True
-    return motion.origin.metres_to(motion.last_place) >= START_M / 2
+    return motion.origin.metres_to(motion.last_place) >= start_m / 2
 
 
 def split_trips(samples: Iterable[Sample]) -> Iterator[list[Sample]]:
     """The trips in a log, each with its lead-in and the wait that ended it."""
-    detector = TripDetector()
+    detector = TripDetector[Sample]()
     trip: list[Sample] = []
     for sample in samples:
         step = detector.feed(sample)

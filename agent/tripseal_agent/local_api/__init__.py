@@ -1,0 +1,1 @@
+"""What apps on the same device may ask of the agent, over a Unix socket in its folder."""

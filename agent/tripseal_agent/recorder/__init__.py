@@ -1,0 +1,1 @@
+"""From fixes and dongle readings to saved trips. Only `shell` and `writer` touch threads or the disk."""
