@@ -16,8 +16,6 @@ Span = TypeVar("Span", Sighting, Outage)
 Item = TypeVar("Item", VinReading, Sighting, Outage)
 
 _LEAST_TRUSTED_FIRST: tuple[Clock, ...] = ("untrusted", "system", "gnss")
-# From one sample to the next, with jitter; too short to hide a sample that says otherwise.
-_SEAM_MS = 1_500
 # Small enough to fit in a batch even if it does not compress.
 _MAX_RECORDING_BYTES = MAX_BATCH_BYTES * 2 // 3
 
@@ -87,12 +85,13 @@ def _pieces(run: list[Chunk], ended: str) -> Iterator[Piece]:
 
 
 def _merged(spans: Iterable[Span]) -> list[Span]:
+    """Spans of one subject that touch or overlap become one. A gap, however short, stays a gap."""
     merged: list[Span] = []
     latest: dict[Span, int] = {}
     for span in sorted(spans, key=lambda span: span.from_ms):
         subject = replace(span, from_ms=0, to_ms=0)
         index = latest.get(subject)
-        if index is not None and span.from_ms <= merged[index].to_ms + _SEAM_MS:
+        if index is not None and span.from_ms <= merged[index].to_ms:
             merged[index] = replace(merged[index], to_ms=max(span.to_ms, merged[index].to_ms))
         else:
             latest[subject] = len(merged)

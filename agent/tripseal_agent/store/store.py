@@ -48,12 +48,18 @@ class Store:
     def close(self) -> None:
         self._database.close()
 
-    def save_open(self, chunk: Recording, clock: Clock, part: int) -> None:
-        """Append the samples taken since the last call."""
+    def save_open(self, chunk: Recording, clock: Clock, part: int, *, replaces: bool = False) -> None:
+        """Append the samples taken since the last call; or, with `replaces`, put them in place of all."""
         text = msgspec.json.encode(Chunk(without_invalid_names(chunk), clock, part))
         decode(text, Chunk, "recording")  # fail now, rather than when the trip is sealed
         row = [zlib.compress(text)]  # with a checksum, so that a bad card cannot alter a reading unseen
-        self._database.write(lambda db: db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row))
+
+        def save(db: Database) -> None:
+            if replaces:
+                db.execute("DELETE FROM open_chunks")
+            db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row)
+
+        self._database.write(save)
 
     def seal(self, ended: str) -> int | None:
         """Sign and queue the open trip. Returns its last report's seq, or None if no trip is open."""
