@@ -1,5 +1,10 @@
 """An agent's folder for tests that need no collector, and trips to put in it."""
 
+import json
+
+from click.testing import CliRunner
+
+from tripseal_agent.cli import main
 from tripseal_agent.identity import Enrolment, create_key, write_enrolments
 from tripseal_agent.store.chain import start_chain
 from tripseal_protocol.batch import unpack
@@ -35,3 +40,13 @@ def seal_trips(store, count, first_s=0):
 def pending_reports(store):
     queued = store.queue.waiting(store.enrolment.chain, 0, 10_000, 2**30)
     return [decode_report(unpack(report.packed).payload) for report in queued]
+
+
+def run_agent(home, *arguments, exit_code=0):
+    result = CliRunner().invoke(main, ["-C", str(home), *arguments], catch_exceptions=False)
+    assert result.exit_code == exit_code, result.output
+    return result
+
+
+def agent_status(home):
+    return json.loads(run_agent(home, "status", "--json").stdout)

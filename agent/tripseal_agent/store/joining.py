@@ -59,7 +59,7 @@ def join(chunks: Iterable[Chunk], ended: str) -> Iterator[Piece]:
     run: list[Chunk] = []
     for chunk in chunks:
         if run and chunk.recording.start_ms <= run[-1].recording.end_ms:
-            yield from _pieces(run, "clock_jump")
+            yield from _pieces(run, "clock")
             run = []
         elif run and chunk.part != run[-1].part:
             yield from _pieces(run, "continued" if chunk.part > run[-1].part else ended)
