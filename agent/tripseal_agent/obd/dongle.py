@@ -77,7 +77,7 @@ class DongleReader:
             self._thread.join(STOP_TIMEOUT_S)
 
     def tick(self, tag: int, moving: bool) -> None:
-        """Asks for a round, without waiting. `tag` is the sample's time in ms. The newest waiting tick wins."""
+        """Asks for a round, without waiting. `tag` is the sample's time in ms. The newest tick wins."""
         with self._ticked:
             elapsed_s = 0.0
             if last := self._latest:

@@ -23,6 +23,9 @@ FUEL_RATES = (0x5E, 0x9D)
 AIR_FLOWS = (0x10, 0x66)
 LAMBDAS = (0x24, 0x34, LAMBDA_COMMANDED)
 INTAKE_TEMPERATURES = (0x0F, 0x68)
+DEMANDS = (0x11, 0x04)
+
+OPEN_LOOP = 4  # a fuel status: either full load or a fuel cut-off
 
 VIN = re.compile(rb"\x49\x02(?:\x01|\0\0\0)([A-Z0-9]{17})")
 
@@ -37,6 +40,10 @@ def _word(data: bytes) -> int:
     return int.from_bytes(data[:2])
 
 
+def _percent(data: bytes) -> float:
+    return data[0] * 100 / 255
+
+
 def _lambda(data: bytes) -> float:
     return _word(data) / 32768
 
@@ -49,16 +56,18 @@ def _air_flow_of_all_sensors(data: bytes) -> float | None:
 PIDS = {
     MIL: Pid("mil", 4, lambda data: data[0] >> 7),
     FUEL_STATUS: Pid("fuel_status", 2, lambda data: data[0]),
+    0x04: Pid("load_pct", 1, _percent),
     MAP: Pid("map_kpa", 1, lambda data: data[0]),
     RPM: Pid("rpm", 2, lambda data: _word(data) / 4),
     SPEED: Pid("obd_speed_kmh", 1, lambda data: data[0]),
     0x0F: Pid("intake_c", 1, lambda data: data[0] - 40),
     0x10: Pid("maf_gps", 2, lambda data: _word(data) / 100),
+    0x11: Pid("throttle_pct", 1, _percent),
     0x24: Pid("lambda_measured", 4, _lambda),
     0x34: Pid("lambda_measured", 4, _lambda),
     LAMBDA_COMMANDED: Pid("lambda_commanded", 2, _lambda),
     FUEL_TYPE: Pid("fuel_type", 1, lambda data: data[0]),
-    BATTERY: Pid("battery_pct", 1, lambda data: data[0] * 100 / 255),
+    BATTERY: Pid("battery_pct", 1, _percent),
     0x5E: Pid("fuel_rate_lph", 2, lambda data: _word(data) / 20),
     0x66: Pid("maf_gps", 5, _air_flow_of_all_sensors),
     0x68: Pid("intake_c", 7, lambda data: data[1] - 40 if data[0] & 1 else None),

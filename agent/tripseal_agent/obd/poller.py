@@ -39,6 +39,7 @@ class Session:
     def read(self, now_s: float) -> tuple[dict[str, float], str | None]:
         asked = self._schedule.due(now_s)
         values = self._vehicle.read(asked)
+        values |= self._vehicle.read(self._schedule.follow_up(values))
         self._schedule.record(now_s, asked, values)
         self.silent_rounds = 0 if values else self.silent_rounds + 1
         vin = None

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Mapping
 
 from tripseal_agent.obd import pids
 
@@ -23,6 +23,7 @@ class Schedule:
         self._slow_bus = slow_bus
         self._asked_s: dict[int, float] = {}
         self._misses: Counter[int] = Counter()
+        self._only_zero: dict[int, bool] = {}
 
     def due(self, now_s: float) -> list[int]:
         """Speed, then fuel, then the slow values that have waited longest."""
@@ -37,12 +38,20 @@ class Schedule:
             del slow[1:]
         return [pids.SPEED, *fast, *slow]
 
-    def record(self, now_s: float, asked: Iterable[int], answered: Collection[int]) -> None:
+    def follow_up(self, answered: Mapping[int, float]) -> list[int]:
+        """In open loop, it takes the throttle or the load to tell a fuel cut-off from full power."""
+        if answered.get(pids.FUEL_STATUS) != pids.OPEN_LOOP:
+            return []
+        return [pid for pid in pids.DEMANDS if pid in self._offered][:1]
+
+    def record(self, now_s: float, asked: Iterable[int], answered: Mapping[int, float]) -> None:
         """A round with no answer at all says that the car is off, and nothing about any one PID."""
         if answered:
             for pid in asked:
                 self._asked_s[pid] = now_s
                 self._misses[pid] = 0 if pid in answered else self._misses[pid] + 1
+        for pid in answered.keys() & {*pids.FUEL_RATES, *pids.AIR_FLOWS}:
+            self._only_zero[pid] = self._only_zero.get(pid, True) and answered[pid] == 0
 
     def _failing(self, pid: int) -> bool:
         return self._misses[pid] >= MISSES_BEFORE_BACKING_OFF
@@ -54,14 +63,14 @@ class Schedule:
         return max(period_s, min(2 << doublings, MAX_BACK_OFF_S))
 
     def _periods_s(self) -> dict[int, int]:
-        """A period of 0 is every round. A PID that keeps failing stays listed, and the next best joins it."""
+        """A period of 0 is every round. The next best PID joins one that fails, or has only ever read 0."""
         periods_s: dict[int, int] = {}
 
         def want(alternatives: Iterable[int], period_s: int) -> bool:
             for pid in alternatives:
                 if pid in self._offered:
                     periods_s[pid] = period_s
-                    if not self._failing(pid):
+                    if not (self._failing(pid) or self._only_zero.get(pid)):
                         return True
             return False
 

@@ -64,7 +64,7 @@ class Elm327:
         return self._lockstep.wait_for_client(timeout_s)
 
     def wait_for_round(self, timeout_s: float) -> bool:
-        """Whether the client finished a round since the last call. Gives up early on one that is not polling."""
+        """Whether the client finished a round since the last call. One not polling is not waited for."""
         return self._lockstep.wait_for_round(timeout_s, car_on=self._running_state() is not None)
 
     def client_left(self) -> None:

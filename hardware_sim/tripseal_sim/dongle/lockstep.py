@@ -30,6 +30,8 @@ class Lockstep:
 
     def heard(self, bus_open: bool, speed: bool, voltage: bool) -> None:
         with self._changed:
+            if bus_open and not self._bus_open:
+                self._misses = min(self._misses, 1)  # it has woken, and may be behind
             self._present, self._bus_open, self._heard_s = True, bus_open, time.monotonic()
             if self._in_round and (speed or voltage):
                 self._rounds += 1
@@ -65,7 +67,7 @@ class Lockstep:
             return True
 
     def _patience_s(self, timeout_s: float) -> float:
-        if self._bus_open and (self._in_round or self._misses < FULL_WAITS):
+        if self._bus_open and self._misses < FULL_WAITS:
             return timeout_s
         # A parked client needs some seconds of the drive to notice that the car has started.
         may_wake = self._present and self._car_on and self._misses < BRIEF_WAITS
