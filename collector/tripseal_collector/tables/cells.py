@@ -117,7 +117,7 @@ class CellReader:
                 return other(text)
             allowed = ", ".join(map(str, words.values())) + (", or a number" if other else "")
             raise ValueError(
-                f"{quoted(text)} is not one of {allowed}. Correct it, or give --value {self.field.name}:OLD=NEW."
+                f"{quoted(text)} is not one of {allowed}. Mend it, or give --value {self.field.name}:OLD=NEW."
             )
 
         return word_or_other

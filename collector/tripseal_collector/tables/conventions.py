@@ -1,4 +1,4 @@
-"""Settles 1.234 and 01/02/2026 from the rest of the file, which is read again only if such a cell turns up."""
+"""Settles 1.234 and 01/02/2026 from the rest of the file, read again only if such a cell turns up."""
 
 import re
 from collections.abc import Callable, Iterator, Mapping

@@ -20,7 +20,7 @@ class Problem(NamedTuple):
 
 
 class BadTable(TripsealError):
-    """`count` includes the problems that were not kept. They may quote positions: show them, never log them."""
+    """`count` includes those not kept. Problems may quote positions: show them, never log them."""
 
     def __init__(self, problems: Sequence[Problem], count: int | None = None) -> None:
         super().__init__(problems, count)

@@ -13,11 +13,10 @@ from .cells import DEFAULT, CellReader, members
 from .conventions import Conventions
 from .grid import Grid, Stored
 from .header import Header, Source
-from .names import squash
 from .numbers import NumberReader
 from .options import ReadOptions
 from .times import TimeReader
-from .units import converter, parse_unit
+from .units import converter
 
 Fault = Callable[[str, ValueError], None]  # takes the file's header for the column, or "" for the row
 
@@ -85,7 +84,7 @@ class RowReader(Generic[R]):
     def _add(self, source: Source, label: str) -> None:
         field, options, indexes = source.field, self._options, source.indexes
         shown = partial(self._conventions.shown, _kind(field) or "", indexes[0] if indexes else None)
-        unit, convert = self._unit(source, label)
+        unit, convert = self._unit(source)
         in_utc = source.unit.casefold() in ("utc", "gmt") and not options.zone
         read = CellReader(
             field,
@@ -103,7 +102,7 @@ class RowReader(Generic[R]):
         elif (value := read(Stored(options.constants[source.name]))) is not DEFAULT:
             self._constants[source.name] = value
 
-    def _unit(self, source: Source, label: str) -> tuple[str, Callable[[float], float] | None]:
+    def _unit(self, source: Source) -> tuple[str, Callable[[float], float] | None]:
         field, units = source.field, self._options.units
         stated = units.get(source.name) or units.get(field.name)
         if _kind(field) != "number":
@@ -114,11 +113,7 @@ class RowReader(Generic[R]):
         try:
             return theirs, converter(theirs, field.column.unit, self._options.density_kg_per_m3)
         except ValueError as error:
-            is_remark = not parse_unit(theirs) and squash(label) == squash(source.name + theirs)
-            if stated or not is_remark or "imperial" in str(error):
-                raise ValueError(f"{error}. State the file's unit with --unit {source.name}=UNIT.") from None
-        self._warn(f"{theirs!r} in the header of {source.name} is not a known unit, and is ignored.")
-        return field.column.unit, None
+            raise ValueError(f"{error}. State the file's unit with --unit {source.name}=UNIT.") from None
 
 
 def _joined(indexes: tuple[int, ...], cells: list[str]) -> str:

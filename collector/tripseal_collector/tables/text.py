@@ -135,7 +135,8 @@ def _reads_well(path: Path, sample: bytes, encoding: str, fits: Callable[[str, i
 def _western(run: str, latin_neighbours: int) -> bool:
     if not WESTERN_RUN.fullmatch(run):
         return False
-    return len(run) == 1 or not run.strip("\xa0") or (latin_neighbours > 0 and run[1:] == run[1:].lower())
+    in_a_word = latin_neighbours == 2 or (latin_neighbours == 1 and run[1:] == run[1:].lower())
+    return in_a_word or len(run.strip("\xa0")) <= 1
 
 
 def _chinese(run: str, latin_neighbours: int) -> bool:
