@@ -12,8 +12,10 @@ from typing import Generic, NamedTuple, TypeVar
 from tripseal_protocol.samples import Sample
 
 MOVING_KMH = 5.0  # by the receiver, whose speed wanders at rest; any wheel speed is motion
+START_M = 200.0
 START_READINGS = 3  # so that one glitch starts nothing
 LEAD_MS = 30_000  # kept from before the first motion
+STOP_MS = 180_000
 BLIND_MS = 900_000  # a vehicle last seen moving may be in a tunnel for this long
 MAX_HELD_SAMPLES = 1_800
 
@@ -25,8 +27,8 @@ S = TypeVar("S", bound=Sample)
 
 
 class TripLimits(NamedTuple):
-    start_m: float = 200.0
-    stop_ms: int = 180_000
+    start_m: float = START_M
+    stop_ms: int = STOP_MS
 
 
 DEFAULT_LIMITS = TripLimits()
