@@ -2,6 +2,7 @@ import os
 import sys
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 # The commands under test are this environment's, whether or not it is activated.
@@ -11,3 +12,14 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture
+def collector(tmp_path):
+    """See tests/collector/running.py."""
+    from tests.collector.running import RunningCollector, run_tripseal
+
+    run_tripseal("init", tmp_path / "collector")
+    running = RunningCollector(tmp_path / "collector")
+    yield running
+    running.stop()

@@ -30,6 +30,13 @@ class TrackPoint(Row, frozen=True, kw_only=True):
     odometer_km: Annotated[float | None, Column("The odometer", "km", 0, 1e8)] = None
     fuel_rate_lph: Annotated[float | None, Column("The ECU's fuel rate", "L/h", 0, 3277)] = None
 
+    def __post_init__(self) -> None:
+        if not 1970 < self.time.year < 2199:
+            raise ValueError("time must lie between 1971 and 2198. Check how the dates are written.")
+        for name in (self.device, self.dongle, self.vin):
+            if name and (len(name) > 128 or "\n" in name or "\t" in name):
+                raise ValueError("device, dongle and vin each take one line of up to 128 characters.")
+
 
 DEVICES = Table(
     "devices",

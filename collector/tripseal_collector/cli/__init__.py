@@ -1,0 +1,1 @@
+"""The `tripseal` command: thin calls into the modules beside it."""

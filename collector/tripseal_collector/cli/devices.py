@@ -1,0 +1,36 @@
+"""Commands by which devices join and leave."""
+
+import click
+
+from tripseal_collector.fleet import enrolment
+from tripseal_collector.times import duration
+
+from .shared import open_collector, tell
+
+
+@click.command()
+@click.argument("device")
+@click.option("--member", help="Who carries the device.")
+@click.option("--vehicle", help="The vehicle that it is fitted to.")
+@click.option(
+    "--valid-hours",
+    type=click.IntRange(1, 24 * 366),
+    default=enrolment.INVITATION_HOURS,
+    show_default=True,
+    help="How long the token can be used.",
+)
+def invite(device: str, member: str | None, vehicle: str | None, valid_hours: int) -> None:
+    """Print a one-time enrolment token.
+
+    Inviting an enrolled DEVICE again lets a new unit replace it, under the same name and with its history.
+    """
+    click.echo(enrolment.invite(open_collector(), device, member, vehicle, valid_hours))
+    tell(f"Within {duration(valid_hours * 3600)}, on the device: tripseal-agent -C DIR enroll URL TOKEN")
+
+
+@click.command()
+@click.argument("device")
+def revoke(device: str) -> None:
+    """Accept nothing more from a device. What it has sent stays."""
+    enrolment.revoke(open_collector(), device)
+    tell(f"Revoked {device}. To use the name again, invite it again.")

@@ -1,0 +1,68 @@
+"""`tripseal import`."""
+
+import time
+from pathlib import Path
+
+import click
+
+from tripseal_collector.importing import importer
+from tripseal_collector.importing.changes import Tally
+from tripseal_collector.importing.uploads import Request
+from tripseal_collector.tables.options import ReadOptions, table_options
+from tripseal_collector.terminal import printable
+
+from .shared import INPUT_FILE, open_collector, tell
+
+PROGRESS_EVERY_S = 2
+
+
+@click.command("import")
+@click.argument("files", metavar="FILE...", nargs=-1, required=True, type=INPUT_FILE)
+@click.option("--project", help="Needed only where several projects have such a table.")
+@click.option("--table", help="By default, each file's name.")
+@click.option("--device", help="Whose drive logs these are. By default, each file's name.")
+@click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
+@click.option("--replace", is_flag=True, help="Withdraw the table's rows that the files lack.")
+@click.option("--again", is_flag=True, help="Read a file imported before, undoing later corrections to it.")
+@table_options
+def import_files(
+    files: tuple[Path, ...],
+    project: str | None,
+    table: str | None,
+    device: str | None,
+    dry_run: bool,
+    replace: bool,
+    again: bool,
+    options: ReadOptions,
+) -> None:
+    """Import tables and drive logs: all of the files, or none.
+
+    A row supersedes the one with the same key, and both stay in the log.
+    """
+    request = Request(files, options, project, table, device, replace, again, dry_run)
+    outcome = importer.import_files(open_collector(), request, _Progress())
+    for warning in outcome.warnings:
+        tell(f"Warning: {warning}")
+    for name in outcome.seen_before:
+        click.echo(printable(f"{name}: imported before, so nothing changes. --again reads it all the same."))
+    for tally in outcome.tallies:
+        click.echo(printable(_in_words(tally)))
+    if dry_run:
+        click.echo("This was a dry run: nothing was stored.")
+
+
+class _Progress:
+    def __init__(self) -> None:
+        self._last_s = time.monotonic()
+
+    def __call__(self, name: str, rows: int) -> None:
+        if time.monotonic() - self._last_s >= PROGRESS_EVERY_S:
+            self._last_s = time.monotonic()
+            tell(f"{name}: {rows:,} rows read…")
+
+
+def _in_words(tally: Tally) -> str:
+    counts = {kind: getattr(tally, kind) for kind in ("new", "corrected", "unchanged", "withdrawn")}
+    summary = ", ".join(f"{count:,} {kind}" for kind, count in counts.items() if count) or "no rows"
+    unsigned = " (unsigned)" if tally.table == "tracks" else ""
+    return f"{', '.join(tally.files)} → {tally.target}{unsigned}: {summary}"

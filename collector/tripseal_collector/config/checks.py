@@ -1,0 +1,33 @@
+"""Checks on a table of tripseal.toml, with errors that name the key."""
+
+from collections.abc import Collection, Mapping
+from typing import Any, TypeVar
+
+import msgspec
+
+from tripseal_collector.spelling import suggestion
+from tripseal_protocol.errors import TripsealError
+
+S = TypeVar("S", bound=msgspec.Struct)
+
+
+class BadConfig(TripsealError):
+    def __init__(self, where: str, message: str) -> None:
+        super().__init__(f"tripseal.toml, {where}: {message}")
+
+
+def known_keys(table: object, known: Collection[str], where: str) -> Mapping[str, Any]:
+    if not isinstance(table, dict):
+        raise BadConfig(where, "this must be a table of keys and values.")
+    for key in table:
+        if key not in known:
+            raise BadConfig(where, f"unknown key {key!r}. {suggestion(key, known)}")
+    return table
+
+
+def converted(table: object, kind: type[S], where: str) -> S:
+    try:
+        return msgspec.convert(known_keys(table, kind.__struct_fields__, where), kind, str_keys=True)
+    except msgspec.ValidationError as error:
+        problem, _, path = str(error).partition(" - at `$.")
+        raise BadConfig(f"{where} {path.rstrip('`')}".strip(), f"{problem.rstrip('.')}.") from None

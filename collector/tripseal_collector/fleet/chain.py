@@ -1,0 +1,53 @@
+"""A key's reports form one chain. It may have gaps, but never two reports for one place."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+from sqlalchemy import Connection, bindparam, func, select
+
+from tripseal_collector.storage.schema import recordings
+from tripseal_protocol.errors import Refusal, Refused
+
+_LINKS = select(recordings.c.seq, recordings.c.digest, recordings.c.prev, recordings.c.position).where(
+    recordings.c.keyid == bindparam("keyid"), recordings.c.seq.in_(bindparam("seqs", expanding=True))
+)
+
+
+class Link(NamedTuple):
+    digest: str
+    prev: str | None
+    position: int
+
+
+class Chain:
+    """The part of one key's chain that is known."""
+
+    def __init__(self) -> None:
+        self._links: dict[int, Link] = {}
+
+    def load_around(self, connection: Connection, keyid: str, seqs: Collection[int]) -> None:
+        wanted = {seq + offset for seq in seqs for offset in (-1, 0, 1)}
+        for seq, *link in connection.execute(_LINKS, {"keyid": keyid, "seqs": list(wanted)}):
+            self._links[seq] = Link(*link)
+
+    def position_of(self, seq: int, digest: str) -> int | None:
+        link = self._links.get(seq)
+        return link.position if link and link.digest == digest else None
+
+    def add(self, seq: int, link: Link) -> None:
+        before, after = self._links.get(seq - 1), self._links.get(seq + 1)
+        if seq in self._links:
+            raise Refused(Refusal.FORK, f"another report {seq} from this key is already stored")
+        if before and before.digest != link.prev:
+            raise Refused(Refusal.FORK, f"report {seq} does not follow the stored report {seq - 1}")
+        if after and after.prev != link.digest:
+            raise Refused(Refusal.FORK, f"the stored report {seq + 1} does not follow report {seq}")
+        self._links[seq] = link
+
+
+def gaps(connection: Connection, keyid: str, most: int = 100) -> list[tuple[int, int]]:
+    """The first and last number of each of the latest gaps, in rising order."""
+    before = func.lag(recordings.c.seq, 1, 0).over(order_by=recordings.c.seq)
+    steps = select(before.label("before"), recordings.c.seq).where(recordings.c.keyid == keyid).subquery()
+    jumps = select(steps).where(steps.c.seq > steps.c.before + 1).order_by(steps.c.seq.desc()).limit(most)
+    return sorted((row.before + 1, row.seq - 1) for row in connection.execute(jumps))

@@ -1,0 +1,125 @@
+"""What can be wrong with a device, worst first: the cause and the remedy in plain words."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+
+import msgspec
+
+from tripseal_collector.config.file import Settings
+from tripseal_collector.times import duration
+from tripseal_protocol.messages import Heartbeat
+from tripseal_protocol.version import VERSION
+
+from .standing import Standing
+
+CLOCK_TOLERANCE_S = 300
+REFUSAL_SHOWN_S = 7 * 86_400
+MISSED_HEARTBEATS = 3
+
+REMEDIES = {
+    "silent": "Check that it has power and a network. Its trips wait on the device meanwhile.",
+    "disk_full": "Free space on the device, or lower keep_delivered_days in its agent.toml.",
+    "refused_reports": "`tripseal-agent status` on the device gives each reason.",
+    "backlog": "Check its network. `tripseal-agent sync` on the device shows what fails.",
+    "missing_reports": "They are taken whenever they come. If the device has lost them, they earn nothing.",
+    "dongle_unplugged": "Plug the dongle into the OBD port, and check its cable or pairing.",
+    "no_vehicle": "Seat the dongle firmly. Some electric vehicles never answer, and are recorded by GNSS alone.",
+    "no_receiver": "Check the receiver's cable, and that gpsd is running.",
+    "no_fix": "Give the antenna a view of the sky.",
+    "warning_light": "Have the vehicle serviced. Carpool trips earn nothing while the light is on.",
+    "clock_wrong": "Give the receiver a view of the sky, or the device a time server. Check this machine's clock.",
+    "low_battery": "Charge or test the vehicle's 12 V battery.",
+    "disk_nearly_full": "Free space on the device, or lower keep_delivered_days in its agent.toml.",
+    "never_enrolled": "Run `tripseal-agent enroll URL TOKEN` on the device. Invite it again if the token expired.",
+    "old_software": "Upgrade the agent when it is convenient. Its reports are still accepted.",
+}
+SEVERITY = {code: rank for rank, code in enumerate(REMEDIES)}
+
+
+class Problem(msgspec.Struct, frozen=True, gc=False):
+    code: str
+    cause: str
+    remedy: str
+
+
+def problems(device: Standing, settings: Settings, now_ms: int) -> list[Problem]:
+    if device.revoked_ms is not None:
+        return []
+    causes = dict(_of_contact(device, settings, now_ms))
+    if device.heartbeat:
+        causes.update(_of_queue(device, device.heartbeat, settings))
+        causes.update(_of_hardware(device.heartbeat))
+        causes.update(_of_upkeep(device, device.heartbeat, settings))
+    mil_now = device.heartbeat.health.mil if device.heartbeat else None
+    if mil_now or (mil_now is None and device.mil):
+        causes["warning_light"] = "The engine's warning light was on when last read."
+    return [Problem(code, causes[code], REMEDIES[code]) for code in sorted(causes, key=SEVERITY.__getitem__)]
+
+
+def _of_contact(device: Standing, settings: Settings, now_ms: int) -> Iterator[tuple[str, str]]:
+    if device.enrolled_ms is None:
+        if device.invited_until_ms is not None:
+            expired = device.invited_until_ms < now_ms
+            yield (
+                "never_enrolled",
+                "Its token expired unused." if expired else "Invited, but not yet enrolled.",
+            )
+        return
+    quiet_s = (now_ms - (device.last_seen_ms or device.enrolled_ms)) / 1000
+    expected_s = device.heartbeat.interval_s if device.heartbeat else 0
+    if quiet_s > max(settings.silent_after_hours * 3600, MISSED_HEARTBEATS * expected_s):
+        yield "silent", f"Not heard from for {duration(quiet_s)}."
+    if device.missing:
+        numbers = ", ".join(str(first) if first == last else f"{first}–{last}" for first, last in device.gaps)
+        yield "missing_reports", f"A gap in its sequence: {device.missing} missing (number {numbers})."
+    if device.refusal and now_ms - device.refusal_ms < REFUSAL_SHOWN_S * 1000:
+        yield "refused_reports", f"A report was refused: {device.refusal}."
+
+
+def _of_queue(device: Standing, heartbeat: Heartbeat, settings: Settings) -> Iterator[tuple[str, str]]:
+    if heartbeat.set_aside:
+        latest = f" The latest: {device.refusal}." if device.refusal else ""
+        yield "refused_reports", f"{heartbeat.set_aside} refused, and set aside on the device.{latest}"
+    if device.pending and heartbeat.oldest_pending_ms is not None:
+        waited_s = (heartbeat.time_ms - heartbeat.oldest_pending_ms) / 1000
+        if waited_s > settings.backlog_after_minutes * 60:
+            yield "backlog", f"{device.pending} waiting on the device, the oldest for {duration(waited_s)}."
+
+
+def _of_hardware(heartbeat: Heartbeat) -> Iterator[tuple[str, str]]:
+    health = heartbeat.health
+    if health.dongle == "unreachable":
+        yield "dongle_unplugged", "The dongle does not answer."
+    # A parked car is switched off, and may be in a garage.
+    driving = health.recorder == "trip"
+    if health.dongle == "no_vehicle" and driving:
+        yield "no_vehicle", "The dongle answers, but the vehicle behind it does not."
+    if health.receiver in ("unreachable", "silent"):
+        yield "no_receiver", "The receiver sends nothing."
+    if health.receiver == "no_fix" and driving:
+        yield "no_fix", "The receiver has no fix while the vehicle moves."
+
+
+def _of_upkeep(device: Standing, heartbeat: Heartbeat, settings: Settings) -> Iterator[tuple[str, str]]:
+    health = heartbeat.health
+    off_s = abs(heartbeat.time_ms - device.heartbeat_ms) / 1000
+    if health.clock == "untrusted":
+        yield "clock_wrong", "It has no trustworthy time, so its trips cannot be dated."
+    elif off_s > CLOCK_TOLERANCE_S and health.clock != "gnss":
+        yield "clock_wrong", f"Its clock differs from the collector's by {duration(off_s)}."
+    if health.voltage_v is not None and health.voltage_v < settings.low_battery_v:
+        yield "low_battery", f"The vehicle's battery reads {health.voltage_v:.1f} V."
+    if health.recorder == "disk_full":
+        yield "disk_full", "Its disk is full, so it is not recording."
+    elif health.disk_free_bytes is not None and health.disk_free_bytes < settings.low_disk_mb * 1e6:
+        yield "disk_nearly_full", f"Its disk has {health.disk_free_bytes / 1e6:.0f} MB left."
+    if _release(heartbeat.software) and _release(heartbeat.software) < _release(VERSION):
+        yield "old_software", f"It runs {heartbeat.software}; the collector runs {VERSION}."
+
+
+@lru_cache(maxsize=64)
+def _release(software: str) -> tuple[int, ...]:
+    """Of our own agent. Another's numbering means nothing here."""
+    numbers = re.match(r"(?:tripseal\S*[ /])?(\d+)\.(\d+)", software)
+    return tuple(map(int, numbers.groups())) if numbers else ()

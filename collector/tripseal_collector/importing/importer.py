@@ -1,0 +1,136 @@
+"""Importing files: all of them, or none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from functools import partial
+
+import msgspec
+from sqlalchemy import Connection, select
+
+from tripseal_calc.framework.common_tables import TRACKS
+from tripseal_collector.drivelogs import read_drive_log
+from tripseal_collector.fleet.enrolment import checked_name
+from tripseal_collector.home import Collector
+from tripseal_collector.log.append import append_content
+from tripseal_collector.log.contents import Content, row_key
+from tripseal_collector.storage.schema import imports
+from tripseal_collector.tables.reader import read_table
+from tripseal_protocol.errors import TripsealError
+
+from .changes import Tally, changed_rows, changed_tracks, withdrawn_rows
+from .points import Point, point_of
+from .spool import Spool, SpooledRow
+from .uploads import Request, Upload, identify
+
+Progress = Callable[[str, int], None]  # a file's name, and its rows read so far
+
+
+class ImportRefused(TripsealError):
+    def __init__(self, errors: Sequence[TripsealError]) -> None:
+        super().__init__("\n".join([*map(str, errors), "Nothing was imported."]))
+        self.errors = errors
+
+
+@dataclass
+class Outcome:
+    tallies: list[Tally] = field(default_factory=list)
+    seen_before: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+def import_files(collector: Collector, request: Request, progress: Progress = lambda *_: None) -> Outcome:
+    outcome = Outcome()
+    uploads = identify(collector.config.projects, request)
+    if request.replace and any(upload.table is TRACKS for upload in uploads):
+        raise TripsealError("--replace is not for tracks. Import them on their own, without it.")
+    if not (request.again or request.replace):
+        with collector.database.reading() as connection:
+            seen = {upload.path for upload in uploads if _seen_before(connection, upload)}
+        outcome.seen_before = [upload.source.name for upload in uploads if upload.path in seen]
+        uploads = [upload for upload in uploads if upload.path not in seen]
+    with closing(Spool()) as spool:
+        _spool_all(spool, uploads, request, outcome, progress)
+        transaction = collector.database.reading if request.dry_run else collector.database.writing
+        with transaction() as connection:
+            for tally in outcome.tallies:
+                for content in _changes(connection, spool, uploads, tally, request.replace):
+                    if not request.dry_run:
+                        append_content(connection, content)
+    return outcome
+
+
+def _seen_before(connection: Connection, upload: Upload) -> bool:
+    same = select(imports.c.position).filter_by(
+        project=upload.project.name, table_name=upload.table.name, fingerprint=upload.source.fingerprint
+    )
+    return connection.execute(same.limit(1)).first() is not None
+
+
+def _spool_all(
+    spool: Spool, uploads: Sequence[Upload], request: Request, outcome: Outcome, progress: Progress
+) -> None:
+    tallies: dict[str, Tally] = {}
+    errors = []
+    for number, upload in enumerate(uploads):
+        tally = Tally(upload.project.name, upload.table.name)
+        tallies.setdefault(tally.target, tally).files.append(upload.source.name)
+        try:
+            rows = _rows(upload, request, outcome.warnings.append, partial(progress, upload.source.name))
+            spool.add(tally.target, number, rows)
+        except TripsealError as error:
+            errors.append(error)
+    if not errors and (conflict := spool.conflict()):
+        key, first, second = conflict
+        names = f"{uploads[first].source.name} and {uploads[second].source.name}"
+        errors.append(TripsealError(f"{names} disagree about {key}. Import the older first, on its own."))
+    if errors:
+        raise ImportRefused(errors)
+    outcome.tallies = list(tallies.values())
+
+
+def _rows(
+    upload: Upload, request: Request, warn: Callable[[str], None], progress: Callable[[int], None]
+) -> Iterator[SpooledRow]:
+    read = partial(
+        read_table, zone=upload.project.zone, options=request.options, warn=warn, progress=progress
+    )
+    if upload.is_drive_log:
+        yield from _drive_log_rows(upload, request.device, warn)
+    elif upload.table is TRACKS:
+        for track_row in read(upload.path, TRACKS):
+            yield _spooled(track_row.device, point_of(track_row))
+    else:
+        for row in map(msgspec.to_builtins, read(upload.path, upload.table)):
+            yield row_key(upload.table.key, row).decode(), 0, msgspec.json.encode(row)
+
+
+def _drive_log_rows(upload: Upload, device: str | None, warn: Callable[[str], None]) -> Iterator[SpooledRow]:
+    name = upload.source.name
+    log = read_drive_log(upload.path)
+    if not log.dated:
+        raise TripsealError(
+            f"{name} does not say when it was driven. `tripseal inspect` can still measure it."
+        )
+    for warning in log.warnings:
+        warn(f"{name}: {warning}")
+    if not device:
+        warn(f"{name}: the device is named after the file. Give --device to name another.")
+    device = checked_name(device or upload.path.stem, "device")
+    return (_spooled(device, Point(sample)) for sample in log.samples)
+
+
+def _spooled(device: str, point: Point) -> SpooledRow:
+    return device, point.sample.time_ms, msgspec.msgpack.encode(point)
+
+
+def _changes(
+    connection: Connection, spool: Spool, uploads: Sequence[Upload], tally: Tally, replace: bool
+) -> Iterator[Content]:
+    if tally.table == TRACKS.name:
+        yield from changed_tracks(connection, spool, uploads, tally)
+        return
+    yield from changed_rows(connection, spool, uploads, tally)
+    if replace:
+        own = next(u for u in uploads if (u.project.name, u.table.name) == (tally.project, tally.table))
+        yield from withdrawn_rows(connection, spool, own, tally)

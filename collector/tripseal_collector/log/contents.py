@@ -1,0 +1,108 @@
+"""What each kind of entry holds, other than a report, whose content is its envelope."""
+
+import hashlib
+from typing import Any, ClassVar
+
+import msgspec
+
+from tripseal_calc.framework.claims import subject
+from tripseal_protocol.codec import digest
+from tripseal_protocol.entry import Kind, tag
+from tripseal_protocol.recording import Name, Recording
+
+MAX_CONTENT_BYTES = 256 * 2**20
+
+
+class Content(msgspec.Struct, frozen=True):
+    kind: ClassVar[Kind]
+
+    def tags(self) -> tuple[str, ...]:
+        return ()
+
+
+class Configuration(Content, frozen=True):
+    """The [project] tables of tripseal.toml, in their order. The rest of that file changes no figure."""
+
+    kind: ClassVar[Kind] = "config"
+    projects: dict[str, Any]
+
+
+class Enrolment(Content, frozen=True):
+    """A key for a device. It replaces any earlier key of that device."""
+
+    kind: ClassVar[Kind] = "enrolment"
+    device: Name
+    public_key: bytes
+    member: Name | None
+    vehicle: Name | None
+
+    def tags(self) -> tuple[str, ...]:
+        tags = [tag("key", digest(self.public_key)), tag("device", self.device)]
+        if self.member:
+            tags.append(tag("subject", subject("member", self.member)))
+        if self.vehicle:
+            tags.append(tag("subject", subject("vehicle", self.vehicle)))
+        return tuple(tags)
+
+
+class Revocation(Content, frozen=True):
+    """Ends every key that the device has had so far."""
+
+    kind: ClassVar[Kind] = "revocation"
+    device: Name
+
+    def tags(self) -> tuple[str, ...]:
+        return (tag("device", self.device),)
+
+
+class Source(msgspec.Struct, frozen=True):
+    name: str
+    sha256: str
+    fingerprint: str  # of the file together with the options that it was read with
+
+
+class TableRows(Content, frozen=True):
+    """Rows that are new or that supersede those with the same key, and the keys of rows withdrawn."""
+
+    kind: ClassVar[Kind] = "table"
+    project: str
+    table: str
+    source: Source
+    key: tuple[str, ...]
+    rows: list[dict[str, Any]]
+    withdrawn: list[dict[str, Any]] = []
+
+    def tags(self) -> tuple[str, ...]:
+        return (tag("project", self.project),)
+
+    def key_of(self, row: dict[str, Any]) -> bytes:
+        return row_key(self.key, row)
+
+    def key_digest(self, row: dict[str, Any]) -> bytes:
+        return _short_digest(f"{self.project}\n{self.table}\n".encode() + self.key_of(row))
+
+
+class ImportedTrack(Content, frozen=True):
+    """All of a device's unsigned readings for a UTC day. It supersedes any earlier entry for that day."""
+
+    kind: ClassVar[Kind] = "track"
+    project: str
+    device: Name
+    source: Source
+    recording: Recording
+
+    def tags(self) -> tuple[str, ...]:
+        return (tag("project", self.project),)
+
+
+def row_key(columns: tuple[str, ...], row: dict[str, Any]) -> bytes:
+    """In a table with no key, only an identical row is the same row."""
+    return msgspec.json.encode([row.get(column) for column in columns or row])
+
+
+def row_digest(row: dict[str, Any]) -> bytes:
+    return _short_digest(msgspec.json.encode(row))
+
+
+def _short_digest(data: bytes) -> bytes:
+    return hashlib.sha256(data).digest()[:16]

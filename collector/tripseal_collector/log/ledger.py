@@ -1,0 +1,72 @@
+"""The log as it stood at some size: the configuration and tables then in force."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import msgspec
+from sqlalchemy import Connection, select
+
+from tripseal_calc.framework.tables import R, Table
+from tripseal_collector.config.projects import Projects, parse_projects
+from tripseal_collector.storage.schema import entries, imports
+from tripseal_protocol.errors import TripsealError
+
+from .contents import Configuration, TableRows
+from .records import open_content, packed_contents
+from .tree import log_size
+
+
+class Ledger:
+    def __init__(self, connection: Connection, size: int | None = None) -> None:
+        self.connection = connection
+        latest = log_size(connection)
+        if size is not None and size > latest:
+            raise TripsealError(f"The log has only {latest} entries, so it has no position {size}.")
+        self.size = latest if size is None else size
+
+    @cached_property
+    def configuration(self) -> Configuration:
+        latest = (
+            select(entries.c.content)
+            .where(entries.c.kind == "config", entries.c.position < self.size)
+            .order_by(entries.c.position.desc())
+            .limit(1)
+        )
+        packed = self.connection.scalar(latest)
+        return open_content(packed, Configuration) if packed else Configuration({})
+
+    @cached_property
+    def projects(self) -> Projects:
+        # Kept in the log by `Collector.log_config`, so a past report uses the settings of its day.
+        return parse_projects(self.configuration.projects)
+
+    def chunks(self, project: str, table: str) -> Iterator[TableRows]:
+        positions = (
+            select(imports.c.position)
+            .where(
+                imports.c.project == project, imports.c.table_name == table, imports.c.position < self.size
+            )
+            .order_by(imports.c.position)
+        )
+        for position in self.connection.scalars(positions).all():
+            yield open_content(packed_contents(self.connection, [position])[position], TableRows)
+
+    def rows(self, project: str, table: Table[R]) -> list[R]:
+        """In the order of their keys, so that the order of imports changes nothing."""
+        rows: dict[bytes, R] = {}
+        for chunk in self.chunks(project, table.name):
+            rows.update((chunk.key_of(row), _typed(row, table, chunk)) for row in chunk.rows)
+            for row in chunk.withdrawn:
+                rows.pop(chunk.key_of(row), None)
+        return [rows[key] for key in sorted(rows)]
+
+
+def _typed(row: dict[str, Any], table: Table[R], chunk: TableRows) -> R:
+    try:
+        return msgspec.convert(row, table.row)
+    except msgspec.ValidationError as error:
+        raise TripsealError(
+            f"A row that {chunk.source.name} gave to {table.name} does not fit the methodology of project "
+            f"{chunk.project}: {error}. A project cannot change its methodology: add another project."
+        ) from None

@@ -1,0 +1,1 @@
+"""A project's year, computed from the log and written out."""

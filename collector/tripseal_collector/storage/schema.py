@@ -1,0 +1,162 @@
+"""The tables as the latest migration leaves them."""
+
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    Double,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    Table,
+    Text,
+)
+
+metadata = MetaData()
+# SQLite's INTEGER is 64 bits wide, and as a primary key it needs no separate index.
+Position = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _position() -> Column[Any]:
+    return Column("position", Position, primary_key=True, autoincrement=False)
+
+
+# The log. Rows are only ever added.
+
+entries = Table(
+    "entries",
+    metadata,
+    _position(),
+    Column("kind", Text, nullable=False),
+    Column("leaf", LargeBinary, nullable=False),
+    Column("content", LargeBinary, nullable=False),  # gzip
+    Index("entries_by_kind", "kind", "position"),
+)
+
+# Derived from the log.
+
+nodes = Table(
+    "nodes",
+    metadata,
+    _position(),  # of the node, in an in-order walk of the tree
+    Column("hash", LargeBinary, nullable=False),
+)
+
+keys = Table(
+    "keys",
+    metadata,
+    Column("keyid", Text, primary_key=True),
+    Column("position", BigInteger, nullable=False),
+    Column("device", Text, nullable=False),
+    Column("member", Text),
+    Column("vehicle", Text),
+    Column("public_key", LargeBinary, nullable=False),
+    Column("enrolled_ms", BigInteger, nullable=False),
+    Column("replaced_ms", BigInteger),
+    Column("revoked_ms", BigInteger),
+    Column("reports", BigInteger, nullable=False),
+    Column("last_seq", BigInteger, nullable=False),
+    Column("last_report_ms", BigInteger),
+    Index("keys_by_device", "device"),
+)
+
+recordings = Table(
+    "recordings",
+    metadata,
+    _position(),
+    Column("device", Text, nullable=False),
+    Column("digest", Text, nullable=False),
+    Column("start_ms", BigInteger, nullable=False),
+    Column("end_ms", BigInteger, nullable=False),
+    Column("dongles", JSON, nullable=False),
+    Column("clock_trusted", Boolean, nullable=False),
+    Column("keyid", Text),  # this and the next three: signed reports only
+    Column("seq", BigInteger),
+    Column("prev", Text),
+    Column("software", Text),
+    Column("project", Text),  # this and the next: imported tracks only
+    Column("superseded_at", BigInteger),
+    Index("recordings_in_chain", "keyid", "seq", unique=True),
+    Index("recordings_by_device", "device", "start_ms"),
+    Index("recordings_by_time", "start_ms"),
+)
+
+summaries = Table(
+    "summaries",
+    metadata,
+    _position(),
+    Column("distance_km", Double, nullable=False),
+    Column("fuel_l", Double),
+    Column("fuel_method", Text),
+    Column("fuel_coverage", Double, nullable=False),
+    Column("fix_coverage", Double, nullable=False),
+    Column("vin", Text),
+    Column("mil", Boolean),
+)
+
+totals = Table(
+    "totals",
+    metadata,
+    Column("device", Text, primary_key=True),
+    Column("imported_tracks", BigInteger, nullable=False),
+    Column("distance_km", Double, nullable=False),
+    Column("fuel_l", Double),
+    Column("vin", Text),
+    Column("mil", Boolean),
+)
+
+imports = Table(
+    "imports",
+    metadata,
+    _position(),
+    Column("project", Text, nullable=False),
+    Column("table_name", Text, nullable=False),
+    Column("fingerprint", Text, nullable=False),
+    Index("imports_by_table", "project", "table_name", "fingerprint"),
+)
+
+row_digests = Table(
+    "row_digests",
+    metadata,
+    Column("key", LargeBinary, primary_key=True),
+    Column("digest", LargeBinary, nullable=False),
+    sqlite_with_rowid=False,
+)
+
+# Day-to-day state, on which no figure depends.
+
+invitations = Table(
+    "invitations",
+    metadata,
+    Column("device", Text, primary_key=True),
+    Column("token_digest", Text, nullable=False, unique=True),
+    Column("member", Text),
+    Column("vehicle", Text),
+    Column("expires_ms", BigInteger, nullable=False),
+    Column("used_by", Text),
+)
+
+heartbeats = Table(
+    "heartbeats",
+    metadata,
+    Column("keyid", Text, primary_key=True),
+    Column("counter", BigInteger, nullable=False),
+    Column("received_ms", BigInteger, nullable=False),
+    Column("reports_then", BigInteger, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+)
+
+refusals = Table(
+    "refusals",
+    metadata,
+    Column("keyid", Text, primary_key=True),
+    Column("reason", Text, primary_key=True),
+    Column("detail", Text, nullable=False),
+    Column("last_ms", BigInteger, nullable=False),
+)
+
+DERIVED = (nodes, keys, recordings, summaries, totals, imports, row_digests)

@@ -1,0 +1,36 @@
+"""Request bodies of bounded size and time, and JSON replies."""
+
+import asyncio
+from collections.abc import Mapping
+
+import msgspec
+from fastapi import Request, Response
+from starlette.requests import ClientDisconnect
+
+from tripseal_protocol.errors import Refusal, Refused
+
+BODY_DEADLINE_S = 300
+
+
+class BodyNotReceived(Exception):
+    """The connection stalled or broke. Unlike a refusal, this says nothing about the data."""
+
+
+async def read_body(request: Request, limit: int) -> bytes:
+    too_large = Refused(Refusal.TOO_LARGE, f"this request's body may hold {limit} bytes at most")
+    if int(request.headers.get("content-length", 0)) > limit:
+        raise too_large
+    body = bytearray()
+    try:
+        async with asyncio.timeout(BODY_DEADLINE_S):
+            async for chunk in request.stream():
+                body += chunk
+                if len(body) > limit:
+                    raise too_large
+    except (TimeoutError, ClientDisconnect):
+        raise BodyNotReceived from None
+    return bytes(body)
+
+
+def json_reply(value: object, status: int = 200, headers: Mapping[str, str] | None = None) -> Response:
+    return Response(msgspec.json.encode(value), status, headers, "application/json")
