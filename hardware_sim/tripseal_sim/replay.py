@@ -27,7 +27,7 @@ def load_drive(path: Path, start_ms: int | None = None) -> Drive:
 
 
 def recorded_drive(samples: Sequence[Sample]) -> Drive:
-    """Its truth is the log's own plain sums: steps between fixes (else wheel speed), and the ECU's fuel rate."""
+    """Its truth is the log's plain sums: steps between fixes (else wheel speed), and the ECU's fuel rate."""
     located = any(position(sample) for sample in samples)
     distances_km = _between_fixes_km(samples) if located else _integral(samples, "obd_speed_kmh")
     fuelled = any(sample.fuel_rate_lph is not None for sample in samples)

@@ -51,8 +51,10 @@ def test_fuel_is_cut_off_on_the_overrun_while_air_still_flows():
     assert all(s.fuel_rate_lph == 0 and s.maf_gps > 0 and s.obd_speed_kmh > 0 for s in cut)
 
 
-def test_the_petrol_formula_overstates_a_diesel():
+def test_a_diesels_air_gives_its_fuel_only_through_lambda():
     drive = drive_of(kind="diesel")
+    burnt_g = sum(sample.maf_gps / sample.lambda_measured / 14.5 for sample in running(drive))
+    assert burnt_g / 832 == pytest.approx(drive.truth.fuel_l, rel=0.02)
     assert sum(sample.maf_gps for sample in running(drive)) / 14.7 / 745 > 1.6 * drive.truth.fuel_l
 
 

@@ -23,7 +23,7 @@ INTAKE_C = 25
 AIR_J_PER_KG_K = 287.05
 AMBIENT_KPA = 101
 CLOSED_THROTTLE_KPA = 20
-LEANEST_LAMBDA = 1.999  # the most that the lambda PIDs can say
+LEANEST_LAMBDA, LEANEST_DIESEL_LAMBDA = 1.999, 31.99  # the most that the lambda PIDs can say
 SMOKE_LIMIT_LAMBDA = 1.3
 CLOSED_LOOP, FUEL_CUT_OFF = 2, 4  # PID 03
 RESTING_V, CHARGING_V = 12.5, 14.2
@@ -92,8 +92,7 @@ class Powertrain:
         needed_gps = fuel_gps * fuel.air_per_fuel
         if self.car.kind == "diesel":
             air_gps = max(AMBIENT_KPA * gps_per_kpa, SMOKE_LIMIT_LAMBDA * needed_gps)
-            # A diesel runs leaner than the lambda PIDs can say, so there they read their highest value.
-            mixture = {"lambda_measured": min(air_gps / max(needed_gps, 1e-9), LEANEST_LAMBDA)}
+            mixture = {"lambda_measured": min(air_gps / max(needed_gps, 1e-9), LEANEST_DIESEL_LAMBDA)}
         else:
             air_gps = needed_gps or CLOSED_THROTTLE_KPA * gps_per_kpa
             mixture = {

@@ -1,0 +1,1 @@
+"""`tripseal demo`: real agents and a real collector, on simulated hardware."""
