@@ -30,7 +30,7 @@ log = logging.getLogger(__name__)
 def run(home: Path, obd: str | None, gpsd: str | None) -> None:
     """Record trips and sync them, until stopped.
 
-    Flags override agent.toml. With no dongle, trips hold positions only. SIGTERM or Ctrl-C seals the open trip.
+    Flags override agent.toml. With no dongle, only fixes are kept. SIGTERM or Ctrl-C seals the open trip.
     """
     config = load_config(home)
     config = replace(config, obd=config.obd if obd is None else obd, gpsd=gpsd or config.gpsd)

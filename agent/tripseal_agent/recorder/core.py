@@ -141,6 +141,8 @@ class Recorder:
         if self._trip.has_fix or any(slot.lat is not None for slot in held):
             self._trip.seal("clock_jump")
             held, last_ms = [], None
+        elif not self.in_trip and all(slot.obd_speed_kmh is None for slot in held):
+            held, last_ms = [], None  # a wait for the first fix is no lead-in
         self._trip.clock = self.clock.trust
         self._trip.redate(shift_ms)
         self._link = None
