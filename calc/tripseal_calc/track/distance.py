@@ -120,7 +120,7 @@ def _by_fixes(track: Track, speed_kmh: Floats, vehicle_m: Floats, parameters: Tr
     fixes = motion.select(rows)
     step_s, step_m = np.diff(fixes.time_s), steps_m(fixes["lat"], fixes["lon"])
     jump = ~reachable(step_m, step_s, parameters)
-    place = resting_places(fixes, step_m, parameters)
+    place = resting_places(fixes, parameters)
     line_m = steps_m(fixes["lat"][place], fixes["lon"][place])
     if jump.any():
         receiver_mps = in_range(fixes["speed_kmh"], 0, parameters.max_speed_kmh) / 3.6

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .geodesy import distance_m
-from .model import Floats, Mask, Track
+from .model import Mask, Track
 from .parameters import TrackParameters
 from .series import TIME_SLACK_S, Rows, within
 
@@ -17,18 +17,33 @@ def said_to_move(fixes: Track, parameters: TrackParameters) -> Mask:
     return np.where(np.isnan(vehicle_kmh), fixes["speed_kmh"] > 2 * parameters.standing_kmh, vehicle_kmh > 0)
 
 
-def resting_places(fixes: Track, step_m: Floats, parameters: TrackParameters) -> Rows:
+def resting_places(fixes: Track, parameters: TrackParameters) -> Rows:
     """For each fix, the fix whose position stands for it: itself, or the middle one of its stop."""
     moves = said_to_move(fixes, parameters)
-    slow = (fixes["obd_speed_kmh"] == 0) | within(fixes["speed_kmh"], parameters.standing_kmh)
-    standing = slow[:-1] & slow[1:] & within(step_m, parameters.standing_kmh / 3.6 * WINDOWS_S[0])
+    standing = _said_to_stand(fixes, parameters)
     for window_s in WINDOWS_S:
         standing |= _confined(
             fixes, np.flatnonzero(~moves), window_s, parameters.standing_kmh / 3.6 * window_s
         )
     standing &= ~moves[:-1] & ~moves[1:]
-    bounds = np.flatnonzero(np.concatenate(([True], ~standing, [True])))
+    bounds = _run_bounds(standing)
     return np.repeat((bounds[:-1] + bounds[1:] - 1) // 2, np.diff(bounds))
+
+
+def _run_bounds(joined: Mask) -> Rows:
+    """The first fix of each run that these steps join, and the number of fixes."""
+    return np.flatnonzero(np.concatenate(([True], ~joined, [True])))
+
+
+def _said_to_stand(fixes: Track, parameters: TrackParameters) -> Mask:
+    """A speed can stick at zero, so it is believed only while two fixes' errors explain the movement."""
+    lat, lon = fixes["lat"], fixes["lon"]
+    slow = (fixes["obd_speed_kmh"] == 0) | within(fixes["speed_kmh"], parameters.standing_kmh)
+    joined = slow[:-1] & slow[1:]
+    bounds = _run_bounds(joined)
+    first = np.repeat(bounds[:-1], np.diff(bounds))
+    reach_m = np.maximum.reduceat(distance_m(lat[first], lon[first], lat, lon), bounds[:-1])
+    return joined & np.repeat(within(reach_m, 2 * parameters.max_fix_error_m), np.diff(bounds))[1:]
 
 
 def _confined(fixes: Track, start: Rows, window_s: float, radius_m: float) -> Mask:

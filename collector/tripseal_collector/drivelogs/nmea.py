@@ -7,7 +7,7 @@ import pynmea2
 
 from .clocks import midnight_ms, time_of_day_ms
 from .labels import KNOT_KMH
-from .model import DAY_MS, nearest_day_ms
+from .model import DAY_MS, DriveLogError, nearest_day_ms
 from .readings import Readings, number
 
 # Found anywhere in a line, since loggers add prefixes and receivers mix in binary messages.
@@ -39,6 +39,11 @@ def recognises(head: str) -> bool:
 def read(text: str, readings: Readings) -> None:
     epochs = _epochs(text, readings)
     fixed = [epoch for epoch in epochs if epoch.position and not epoch.void]
+    if not fixed:
+        raise DriveLogError(
+            "no sentence holds a measured fix: all are void, estimated, simulated or damaged. "
+            "Record again with the receiver under open sky."
+        )
     # A receiver with no fix guesses the date, so only a fix's date is believed.
     time_ms = next((each.midnight_ms + each.time_of_day_ms for each in fixed if each.midnight_ms), None)
     if time_ms is None:

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import NamedTuple
 
+from tripseal_collector.tables.text import detect_encoding, file_size
 from tripseal_protocol.errors import TripsealError
 
 from . import car_scanner, envirocar, gpx, nmea, torque
@@ -34,42 +35,40 @@ FORMATS = (
 def is_drive_log(path: Path) -> bool:
     """Reads the start of the file only."""
     try:
-        return _format_of(_bytes(path, HEAD_BYTES)) is not None
+        file_size(path)
     except TripsealError:
         return False
+    return _format_of(path) is not None
 
 
 def read_drive_log(path: Path) -> DriveLog:
+    size = file_size(path)
+    found = _format_of(path)
     try:
-        found = _format_of(_bytes(path, HEAD_BYTES))
         if found is None:
             raise DriveLogError(
                 "not a drive log. Give NMEA, GPX, or a log as Torque, Car Scanner or enviroCar exports it."
             )
-        data = _bytes(path, MAX_BYTES + 1)
-        if len(data) > MAX_BYTES:
+        if size > MAX_BYTES:
             raise DriveLogError(f"over {MAX_BYTES // 2**20} MiB. Split it into a file for each drive.")
         readings = Readings()
-        found.read(_text(data), readings)
+        found.read(_text(path), readings)
         return readings.finish(found.name)
-    except TripsealError as error:
+    except DriveLogError as error:
         raise DriveLogError(f"{path}: {error}") from error
 
 
-def _bytes(path: Path, limit: int) -> bytes:
+def _text(path: Path) -> str:
     try:
-        with path.open("rb") as file:
-            return file.read(limit)
-    except OSError as error:
-        raise DriveLogError(
-            f"cannot be read ({error.strerror}). Check the path and its permissions."
-        ) from error
+        encoding = detect_encoding(path)
+    except TripsealError:
+        # Digits read the same in every code page, and receivers put binary between their sentences.
+        encoding = "utf-8"
+    return path.read_text(encoding, "replace").lstrip("\ufeff")
 
 
-def _text(data: bytes) -> str:
-    return data.decode("utf-8-sig", "replace")
-
-
-def _format_of(head: bytes) -> Format | None:
-    text = _text(head)
-    return next((each for each in FORMATS if each.recognises(text)), None)
+def _format_of(path: Path) -> Format | None:
+    with path.open("rb") as file:
+        # Without its zero bytes and its mark, ASCII in UTF-16 is ASCII.
+        head = file.read(HEAD_BYTES).replace(b"\0", b"").decode("utf-8", "ignore").lstrip("\ufeff")
+    return next((each for each in FORMATS if each.recognises(head)), None)
