@@ -53,8 +53,11 @@ def _path(home: Path, chain: str) -> Path:
 
 
 def _write(home: Path, chain: str, head: Head) -> None:
-    _path(home, chain).parent.mkdir(mode=0o700, exist_ok=True)
-    write_private(_path(home, chain), msgspec.json.encode(head))
+    path = _path(home, chain)
+    path.parent.mkdir(mode=0o700, exist_ok=True)
+    for left_by_power_cut in path.parent.glob(f".{path.name}.*"):
+        left_by_power_cut.unlink()
+    write_private(path, msgspec.json.encode(head))
 
 
 def _in_file(home: Path, chain: str) -> Head | None:

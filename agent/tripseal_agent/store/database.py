@@ -70,13 +70,13 @@ class SharedDatabase:
         fcntl.flock(self._in_use, fcntl.LOCK_SH)
         finish_salvage(self._path)
         try:
-            self._db = connect(self._path)
-            sound = self._db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
+            db = self._db = connect(self._path)
+            sound = db.execute("PRAGMA quick_check(1)").fetchall() == [("ok",)]
         except UnicodeError:  # SQLite's complaint quotes the damaged schema
             sound = False
         if not sound:
             raise Damaged(f"{self._path} is damaged")
-        return self._db
+        return db
 
     def _disconnect(self) -> None:
         if self._db is not None:

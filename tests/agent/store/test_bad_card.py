@@ -112,3 +112,9 @@ def test_a_newer_agents_database_is_left_alone(home):
     sql(home, "INSERT INTO _sqlite_migrations (migration_set, name) VALUES ('agent', 'later')")
     with Store(home) as store, pytest.raises(StoreError, match="newer tripseal-agent"):
         store.queue.tally()
+
+
+def test_half_written_head_files_do_not_pile_up(home, store):
+    (home / "keys/.test.head.x1").touch()
+    seal_trips(store, 1)
+    assert sorted(path.name for path in (home / "keys").iterdir()) == ["test.head", "test.pem"]
