@@ -24,7 +24,7 @@ MAX_TEXT_CHARACTERS = 1000
 MAX_LIST_ITEMS = 10_000
 MAX_MAGNITUDE = 1e15
 DEFAULT = object()  # stands for a blank cell whose column has a default
-PADDING = " \t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
+PADDING = " \x00\t\r\n\xa0\u2007\u2009\u202f\u3000\u200b\u200e\u200f\ufeff"
 NOTHING = frozenset(("na", "n/a", "#n/a", "null", "nan", "\\n", "-", "–", "—"))
 TRUTH = {
     word: truth
@@ -88,7 +88,7 @@ class CellReader:
                 return None
             if self.field.may_be_absent:
                 return DEFAULT
-            raise ValueError(f"{quoted(text) if text else 'it'} is blank, but every row needs a value here.")
+            raise ValueError(f"every row needs a value here, not {quoted(text) if text else 'a blank'}.")
         if text[0] in "#=":
             if text == UNCALCULATED:
                 raise ValueError("the formula has no saved result. Open the workbook and save it again.")
@@ -116,9 +116,8 @@ class CellReader:
             if other and any(map(str.isdigit, text)):
                 return other(text)
             allowed = ", ".join(map(str, words.values())) + (", or a number" if other else "")
-            raise ValueError(
-                f"{quoted(text)} is not one of {allowed}. Mend it, or give --value {self.field.name}:OLD=NEW."
-            )
+            flag = f"--value {self.field.name}:OLD=NEW"
+            raise ValueError(f"{quoted(text)} is not one of {allowed}. Correct it, or give {flag}.")
 
         return word_or_other
 

@@ -83,6 +83,22 @@ class Header:
         used |= {index for index, _, _ in self.filters}
         return [cell for index, cell in enumerate(self.cells) if cell and index not in used]
 
+    def take_units(self, line: int, cells: list[str]) -> None:
+        """If this line, just below the header, names units and holds no number, it is part of the header."""
+        units = {
+            at: unit
+            for at, source in enumerate(self.sources)
+            for index in source.indexes
+            if source.field.column.unit and index < len(cells)
+            if (unit := cells[index][:MAX_HEADER_CHARACTERS].strip(PADDING + "()[]-"))
+        }
+        if any(measures_the_same(unit, self.sources[at].field.column.unit) for at, unit in units.items()):
+            if any(unit[0].isdigit() for unit in units.values()):
+                return
+            self.line = line
+            for at, unit in units.items():
+                self.sources[at] = self.sources[at]._replace(unit=unit)
+
     def _locate(self, theirs: str, flag: str) -> tuple[int, ...]:
         for parts in ([theirs], theirs.split("+")):
             found = [self._called(part.strip()) for part in parts]

@@ -89,6 +89,7 @@ def _best_header(grid: Grid, table: Table[Row], options: ReadOptions) -> Header 
                 continue
             header = Header(line, cells[: filled[-1] + 1], table, options)
             if header.score > 1 and not header.faults:
+                header.take_units(*next(lines, (line, [])))
                 return header
             if best is None or _rank(header) > _rank(best):
                 best = header

@@ -7,6 +7,7 @@ from collections.abc import Callable
 from .grid import Stored
 from .problems import Unsettled, quoted
 
+ACCOUNTANTS_MINUS = re.compile(r"^(?:\((\d[^()]*)\)|(\d[^-]*)-)$")
 SURELY_PLAIN = re.compile(r"-?\d+(?:\.(?:\d\d?|\d{4,}))?")
 
 
@@ -28,6 +29,7 @@ class NumberReader:
         if self._stated != "," and SURELY_PLAIN.fullmatch(cell):
             return float(cell)
         text = unicodedata.normalize("NFKC", cell).replace("−", "-")
+        text = ACCOUNTANTS_MINUS.sub(r"-\1\2", text)
         stated = "." if type(cell) is Stored else self._stated
         readings = {
             mark: float(re.sub(rf"[^-+\deE{mark}]", "", text).replace(",", "."))

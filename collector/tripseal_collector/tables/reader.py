@@ -20,6 +20,7 @@ from .problems import MAX_PROBLEMS_KEPT, BadTable, Problem, Unsettled, quoted
 from .rows import RowReader
 
 PROGRESS_EVERY_ROWS = 5000
+SUM = re.compile(r"-?[\d.,'\s]*")
 TOTAL = re.compile(r"(?i)(?:(?:grand |sub-?)?totals?|合计|总计|รวม|รวมทั้งหมด):?")
 
 
@@ -110,7 +111,7 @@ def _records(
             first = next(filter(None, cells)).strip(PADDING)
             if first.casefold() == first_heading and _repeats(header, cells):
                 continue
-            if TOTAL.fullmatch(first) or (first.startswith("# ") and not any(cells[1:])):
+            if _is_aside(first, cells):
                 warn(f"line {line} is skipped, as a total or a comment.")
                 continue
             if len(cells) < width:
@@ -123,6 +124,12 @@ def _records(
                 continue
             if not header.filters or all(matches(text, cells[at]) != no for at, no, text in header.filters):
                 yield cells
+
+
+def _is_aside(first: str, cells: list[str]) -> bool:
+    if TOTAL.fullmatch(first):  # also a brand of fuel, so the rest must be sums
+        return sum(not SUM.fullmatch(cell.strip(PADDING)) for cell in cells) == 1
+    return first.startswith(("# ", "```")) and not any(cells[1:])
 
 
 def _repeats(header: Header, cells: list[str]) -> bool:

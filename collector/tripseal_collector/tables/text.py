@@ -66,9 +66,7 @@ def detect_encoding(
             f"{path.name}, line {line}: this is not {known} text. Check --encoding, or save it as UTF-8."
         )
     sample = _foreign_sample(path)
-    fitting = [name for name, fits in CODE_PAGES.items() if _reads_well(path, sample, name, fits)]
-    if LOCAL_CODE_PAGES.get(zone_name) in fitting:
-        fitting = [LOCAL_CODE_PAGES[zone_name]]
+    fitting = _fitting(path, sample, LOCAL_CODE_PAGES.get(zone_name))
     if len(fitting) != 1:
         raise TripsealError(
             f"{path.name}, line {line}: the text is not UTF-8, and its encoding cannot be told. "
@@ -80,6 +78,16 @@ def detect_encoding(
         )
         warn(f"{path.name}: read as {fitting[0]}. If {word and word[0]!r} looks wrong, give --encoding.")
     return fitting[0]
+
+
+def _fitting(path: Path, sample: bytes, local: str | None) -> list[str]:
+    words = sample.split()
+    if 2 * sum("\ufffd" not in word.decode(errors="replace") for word in words) >= len(words):
+        return []  # UTF-8 with stray bytes, which any code page would garble
+    fitting = [name for name, fits in CODE_PAGES.items() if _reads_well(path, sample, name, fits)]
+    if local and (local in fitting or not (fitting or _first_undecodable_line(path, local))):
+        return [local]
+    return fitting
 
 
 def _unmarked_utf16(head: bytes) -> str | None:
@@ -140,7 +148,8 @@ def _western(run: str, latin_neighbours: int) -> bool:
 
 
 def _chinese(run: str, latin_neighbours: int) -> bool:
-    everyday = len(run.encode("gb2312", "ignore")) // 2
+    # GB 2312 puts the common characters first. Cyrillic and Thai bytes often land among the rare ones.
+    everyday = sum(row <= 0xD7 for row in run.encode("gb2312", "ignore")[::2])
     return everyday >= 0.66 * len(run) and (len(run) > 1 or latin_neighbours < 2)
 
 
@@ -148,4 +157,11 @@ def _thai(run: str, latin_neighbours: int) -> bool:
     return bool(THAI_RUN.fullmatch(run)) and (len(run) > 2 or latin_neighbours == 0)
 
 
-CODE_PAGES = {"cp1252": _western, "gb18030": _chinese, "cp874": _thai}
+def _korean(run: str, latin_neighbours: int) -> bool:
+    """Korean always passes for Chinese, so it is here to raise the doubt."""
+    return latin_neighbours < 2 and all(
+        "가" <= letter <= "힣" and len(letter.encode("euc_kr")) == 2 for letter in run
+    )
+
+
+CODE_PAGES = {"cp1252": _western, "gb18030": _chinese, "cp874": _thai, "cp949": _korean}

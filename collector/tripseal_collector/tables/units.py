@@ -9,7 +9,7 @@ from .problems import quoted
 
 US_GALLON_M3 = 3.785411784e-3
 UK_GALLON_M3 = 4.54609e-3
-SCALES = {
+SCALES: dict[str, dict[str, float]] = {
     "length": {
         "m meter metre": 1,
         "km kilometer kilometre": 1e3,

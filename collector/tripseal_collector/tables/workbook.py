@@ -20,6 +20,7 @@ from .problems import quoted
 MAX_UNPACKED_BYTES = 1 << 30
 MAX_PART_IN_MEMORY_BYTES = 128 << 20  # shared text and styles; sheets are streamed
 MAX_PACKING_RATIO = 200
+MAX_SHEETS_SEARCHED = 20
 MAX_PARTS = 5000
 MAX_SHEET_ROWS = 1 << 20
 UNCALCULATED = "#UNCALCULATED!"
@@ -37,6 +38,8 @@ def workbook_grids(path: Path, sheet: str | None, table: str) -> list[Grid]:
             f"{path.name} has no such sheet. Give --sheet one of {', '.join(map(quoted, states))}."
         )
     names = [sheet] if sheet in states else names or [name for name in states if states[name] == "visible"]
+    if len(names) > MAX_SHEETS_SEARCHED:
+        raise TripsealError(f"{path.name} has over {MAX_SHEETS_SEARCHED} sheets. Name one with --sheet.")
     return [Grid(partial(_lines, path, name, has_formulas), sheet=name) for name in names]
 
 

@@ -96,18 +96,17 @@ def test_epfl_sessions_load_as_charges(files):
 
 def test_epa_ratings_load_as_vehicles(files):
     content = shared("data/tables/fueleconomy-gov.csv").read_bytes()
-    burning = """--column vehicle=id --set vin= --set kind=FFV --where fuelType!=*Electricity*
-        --column fuel=fuelType1 --value fuel:*Gasoline=gasoline --value 'fuel:Natural Gas=cng'
-        --column city_l_per_100km=city08 --unit city_l_per_100km=mpg-us
-        --column highway_l_per_100km=highway08 --unit highway_l_per_100km=mpg-us"""
-    electric = """--column vehicle=id --set vin= --set kind=PEV --set fuel=electric --where atvType=EV
-        --column city_kwh_per_100km=city08 --unit city_kwh_per_100km=mpge
-        --column highway_kwh_per_100km=highway08 --unit highway_kwh_per_100km=mpge"""
-    rows = {
-        row.vehicle: row
-        for line in (burning, electric)
-        for row in files.read(content, VEHICLES, **flags(line))
-    }
-    assert len(rows) == 11_212
-    assert (rows["12886"].fuel, rows["12886"].city_l_per_100km) == ("cng", pytest.approx(235.2146 / 15))
-    assert rows["34918"].city_kwh_per_100km == pytest.approx(16.6217, abs=1e-4)
+    line = """--column vehicle=id --set vin=
+        --column kind=atvType --value kind:EV=PEV --value 'kind:Plug-in*=PHEV' --value 'kind:*=FFV'
+        --column fuel=fuelType1 --value 'fuel:*Gasoline=gasoline' --value 'fuel:Natural Gas=cng'
+        --value fuel:Electricity=electric --column electric_range_km=range --unit electric_range_km=mi"""
+    for cycle in ("city", "highway"):
+        litres, energy = f"{cycle}_l_per_100km", f"{cycle}_kwh_per_100km"
+        line += f" --column {litres}={cycle}08 --unit {litres}=mpg-us"
+        line += f" --column {energy}=combE --unit {energy}=kWh/100mi --value {energy}:0="
+    rows = {row.vehicle: row for row in files.read(content, VEHICLES, **flags(line))}
+    assert len(rows) == 11_472
+    gas, leaf = rows["12886"], rows["34918"]
+    assert (gas.kind, gas.fuel, gas.city_kwh_per_100km) == ("FFV", "cng", None)
+    assert gas.city_l_per_100km == pytest.approx(235.2146 / 15)
+    assert (leaf.kind, leaf.city_kwh_per_100km) == ("PEV", pytest.approx(29.6225 / 1.609344))

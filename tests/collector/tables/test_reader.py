@@ -40,6 +40,8 @@ FORMS = {
     "typed headers": " CHARGE ,Plate,Time*,Energy (kWh),Renewable?\n" + LINE,
     "unit in brackets": CLEAN.replace("energy_kwh", "Energy [Wh]").replace("7.5", "7500"),
     "unit in the name": CLEAN.replace("energy_kwh", "energy_mwh").replace("7.5", "0.0075"),
+    "row of units": HEADER + ",,,(Wh),-\n" + LINE.replace("7.5", "7500"),
+    "code fence": f"```csv\n{CLEAN}```\n",
     "words for truth": CLEAN.replace(",1\n", ",Yes\n"),
     "padded quotations": HEADER + '"1" , "ev" ,2026-02-11T20:00:00Z, "7.5", "1" \n',
 }
@@ -58,6 +60,10 @@ def test_every_bad_row_is_listed_in_order(files):
 
 def test_a_row_repeated_exactly_is_no_fault(files):
     assert files.read(CLEAN + LINE, CHARGES) == [ROW, ROW]
+
+
+def test_a_name_that_happens_to_be_total_is_kept(files):
+    assert files.read(CLEAN.replace("1,ev", "Total,ev"), CHARGES)[0].charge == "Total"
 
 
 def test_a_rule_across_cells_is_reported(files):

@@ -36,6 +36,16 @@ def test_text_that_fits_two_code_pages_needs_the_flag(files):
     assert files.read(content, encoding="cp874")[0].name == "กขคง"
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["Лада Веста".encode("cp1251"), "가나 다리".encode("cp949"), b"Z\xfcrich " + "Genève".encode()],
+    ids=["Cyrillic", "Korean", "mixed"],
+)
+def test_other_encodings_are_not_garbled(files, name):
+    with pytest.raises(TripsealError, match="--encoding"):
+        files.read(b"name\n" + name)
+
+
 def test_one_accent_late_in_a_long_file_is_seen(tmp_path):
     (tmp_path / "log").write_bytes(b"plain\n" * 300_000 + "Bogotá".encode("cp1252"))
     with open_text(tmp_path / "log") as file:
