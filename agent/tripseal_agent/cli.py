@@ -12,7 +12,6 @@ from .commands.enroll import enroll
 from .commands.status import status
 from .commands.sync import sync
 from .run import run
-from .run import run
 
 
 class _Commands(click.Group):
