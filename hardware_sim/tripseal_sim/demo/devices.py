@@ -1,5 +1,6 @@
 """A commuter's device: a real agent on a simulated rig, and for a passenger the carpool app beside it."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -15,7 +16,7 @@ from ..rig import Rig
 from .processes import PATIENCE_S, Process
 from .scenario import DONGLE, Commuter
 
-SIGHTING_EVERY = 15  # samples
+SIGHTING_EVERY = 30  # samples; a sighting holds for a minute
 FIRST_SIGHTING = 2  # an agent believes a new date only from the second fix that bears it
 CAUGHT_UP_MS = 60_000
 
@@ -39,7 +40,7 @@ class Device:
             return
         aboard = len(drive.samples) - PARKED_LONG_ENOUGH_S
         with self._local_api() as api:
-            for row, sample in enumerate(self.rig.steps(drive)):
+            for row, sample in enumerate(self.rig.steps(drive, speed=math.inf)):
                 if row < aboard and row % SIGHTING_EVERY == FIRST_SIGHTING:
                     self._sight_dongle(api, sample.time_ms)
 

@@ -1,4 +1,4 @@
-"""Run the real gpsd on a simulated receiver, without touching the machine's own gpsd, bus or clock."""
+"""Run the real gpsd on a simulated receiver, apart from the machine's own."""
 
 import os
 import shutil
@@ -41,7 +41,7 @@ def real_gpsd(feed: Feed, port: int = 0) -> Iterator[str]:
 
 
 def _own_shared_memory() -> list[str]:
-    """gpsd offers its time to ntpd and chrony through shared memory, and ours is made up."""
+    """gpsd offers its time to ntpd and chrony through shared memory: where allowed, keep ours from them."""
     prefix = ["unshare", "--ipc"]
     allowed = (
         shutil.which("unshare") and not subprocess.run([*prefix, "true"], capture_output=True).returncode
