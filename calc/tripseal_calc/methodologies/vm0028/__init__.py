@@ -1,16 +1,17 @@
-"""VM0028, Methodology for Carpooling."""
+"""VM0028, Methodology for Carpooling.
 
-from tripseal_calc.framework.inputs import Inputs
+Readings become sub-trips in `sub_trips` (through `presence`, `motion` and `occupancy`), and those become
+carpool trips in `trips`. `eligibility` rules on each, `emissions` weighs it, and `year` adds them up.
+"""
+
 from tripseal_calc.framework.methodology import Methodology
-from tripseal_calc.framework.results import Assessment
 
+from .declarations import CONDITIONS, READINGS
+from .equations import EQUATIONS
 from .parameters import CarpoolParameters
+from .reasons import REASONS
 from .tables import TABLES
-
-
-def assess(inputs: Inputs[CarpoolParameters], year: int) -> Assessment:
-    raise NotImplementedError
-
+from .year import assess
 
 METHODOLOGY = Methodology(
     id="vm0028",
@@ -19,9 +20,9 @@ METHODOLOGY = Methodology(
     item_name="carpool trip",
     parameters=CarpoolParameters,
     tables=TABLES,
-    reasons=(),
-    equations=(),
-    conditions=(),
-    readings=(),
+    reasons=REASONS,
+    equations=EQUATIONS,
+    conditions=CONDITIONS,
+    readings=READINGS,
     assess=assess,
 )

@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from tripseal_calc.framework.project import Parameter
-from tripseal_calc.framework.project import Parameters as TrackParameters
+from tripseal_calc.track.parameters import TrackParameters
 
 FUEL_SOURCE = "a government's published factors, such as the US EPA's (VM0028 §9.1)"
 GRID_SOURCE = "a government's published grid factor, or the CDM tool for an electricity system (VM0028 §9.1)"
@@ -30,9 +30,8 @@ class OccupancyParameters(TrackParameters, frozen=True, kw_only=True):
     together_within_m: Annotated[float, _threshold("How near each other occupants stay", "m")] = 100
     link_gap_minutes: Annotated[float, _threshold("The longest wait between sub-trips", "min")] = 20
     handover_s: Annotated[float, _threshold("How far devices may differ on when a ride began", "s")] = 60
-    vehicle_reading_holds_s: Annotated[
-        float, _threshold("How long a VIN or an unlit warning light vouches for its drive", "s")
-    ] = 60
+    apart_max_s: Annotated[float, _threshold("The longest scatter of fixes that parts nobody", "s")] = 5
+    driving_kmh: Annotated[float, _threshold("The speed above which a device is not on foot", "km/h")] = 9
 
 
 class CarpoolParameters(OccupancyParameters, frozen=True, kw_only=True):
