@@ -82,7 +82,8 @@ def _chunk(slots: Sequence[Slot], first: int) -> Recording:
         for index in range(max(first, 1), len(slots))
         if slots[index].time_ms - slots[index - 1].time_ms > GAP_MS
     ]
-    return record(slots[first:], vins, sightings, outages)
+    # One missed second shows well enough in the columns.
+    return record(slots[first:], vins, sightings, [each for each in outages if each.to_ms > each.from_ms])
 
 
 def _spans(

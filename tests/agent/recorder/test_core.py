@@ -151,3 +151,12 @@ def test_an_apps_sighting_holds_for_a_minute():
     [report] = bench.finish()
     assert {(each.dongle, each.via) for each in report.sightings} == {("D2", "app")}
     assert covered_s(report.sightings) == 60
+
+
+def test_one_missed_fix_is_no_outage():
+    bench = Bench()
+    for _ in range(20):
+        bench.drive(3)
+        bench.drive(1, fix=False)
+    [report] = bench.finish()
+    assert (report.outages, [sample.lon for sample in report.samples[:5]]) == ([], [7, 7, 7, None, 7])
