@@ -24,14 +24,14 @@ REMEDIES = {
     "backlog": "Check its network. `tripseal-agent sync` on the device shows what fails.",
     "missing_reports": "They are taken whenever they come. If the device has lost them, they earn nothing.",
     "dongle_unplugged": "Plug the dongle into the OBD port, and check its cable or pairing.",
-    "no_vehicle": "Seat the dongle firmly. Some electric vehicles never answer, and are recorded by GNSS alone.",
+    "no_vehicle": "Seat the dongle firmly. Some electric cars never answer: GNSS alone records them.",
     "no_receiver": "Check the receiver's cable, and that gpsd is running.",
     "no_fix": "Give the antenna a view of the sky.",
     "warning_light": "Have the vehicle serviced. Carpool trips earn nothing while the light is on.",
-    "clock_wrong": "Give the receiver a view of the sky, or the device a time server. Check this machine's clock.",
+    "clock_wrong": "Give it a view of the sky or a time server, and check the collector's clock.",
     "low_battery": "Charge or test the vehicle's 12 V battery.",
     "disk_nearly_full": "Free space on the device, or lower keep_delivered_days in its agent.toml.",
-    "never_enrolled": "Run `tripseal-agent enroll URL TOKEN` on the device. Invite it again if the token expired.",
+    "never_enrolled": "Run `tripseal-agent enroll URL TOKEN` on the device, with a fresh token if need be.",
     "old_software": "Upgrade the agent when it is convenient. Its reports are still accepted.",
 }
 SEVERITY = {code: rank for rank, code in enumerate(REMEDIES)}

@@ -14,6 +14,7 @@ from tripseal_protocol.version import VERSION
 
 from .agent_routes import agent_routes
 from .bodies import BodyNotReceived, json_reply
+from .upkeep import upkeep
 
 logger = logging.getLogger(__name__)
 
@@ -34,7 +35,9 @@ STATUSES = {
 
 def create_app(collector: Collector) -> FastAPI:
     # FastAPI's own documentation pages load scripts from the internet.
-    app = FastAPI(title="Tripseal collector", version=VERSION, docs_url=None, redoc_url=None)
+    app = FastAPI(
+        title="Tripseal collector", version=VERSION, docs_url=None, redoc_url=None, lifespan=upkeep(collector)
+    )
     app.include_router(agent_routes(collector))
 
     @app.get("/healthz")

@@ -1,0 +1,39 @@
+"""Work that the server does between requests, so that no reader has to catch up on it."""
+
+import asyncio
+import logging
+import threading
+from collections.abc import AsyncIterator, Callable
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+
+from tripseal_collector.fleet.summaries import summarise_some
+from tripseal_collector.home import Collector
+from tripseal_collector.storage.database import Unavailable
+
+logger = logging.getLogger(__name__)
+
+IDLE_S = 2
+
+
+def upkeep(collector: Collector) -> Callable[[object], AbstractAsyncContextManager[None]]:
+    @asynccontextmanager
+    async def lifespan(_app: object) -> AsyncIterator[None]:
+        stop = threading.Event()
+        worker = threading.Thread(target=_keep_up, args=(collector, stop), name="upkeep", daemon=True)
+        worker.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            await asyncio.to_thread(worker.join)
+
+    return lifespan
+
+
+def _keep_up(collector: Collector, stop: threading.Event) -> None:
+    while not stop.wait(IDLE_S):
+        try:
+            while not stop.is_set() and summarise_some(collector.database):
+                pass
+        except Unavailable as error:
+            logger.error("%s", error)
