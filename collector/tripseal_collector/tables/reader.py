@@ -20,6 +20,7 @@ from .problems import MAX_PROBLEMS_KEPT, BadTable, Problem, Unsettled, quoted
 from .rows import RowReader
 
 PROGRESS_EVERY_ROWS = 5000
+RULER = PADDING + "-="
 SUM = re.compile(r"-?[\d.,'\s]*")
 TOTAL = re.compile(r"(?i)(?:(?:grand |sub-?)?totals?|合计|总计|รวม|รวมทั้งหมด):?")
 
@@ -105,7 +106,7 @@ def _records(
         for line, cells in lines:
             if line > MAX_LINES:
                 raise TripsealError(f"{findings.file} is over the limit of {MAX_LINES:,} lines. Split it.")
-            if line <= header.line or not "".join(cells).strip(PADDING):
+            if line <= header.line or not "".join(cells).strip(RULER):
                 continue
             findings.line = line
             first = next(filter(None, cells)).strip(PADDING)

@@ -35,6 +35,7 @@ FORMS = {
     "empty columns": "," + HEADER.replace("\n", ",,\n") + "," + LINE.replace("\n", ",,,\n"),
     "repeated header": HEADER + CLEAN,
     "joined files": HEADER + "\ufeff" + CLEAN,
+    "ruler": HEADER + "---,-,,-,---\n" + LINE,
     "old Mac": CLEAN.replace("\n", "\r"),
     "total": CLEAN + "Total,,,7.5,\n",
     "typed headers": " CHARGE ,Plate,Time*,Energy (kWh),Renewable?\n" + LINE,
