@@ -1,6 +1,5 @@
 """The demo's child processes: started from this interpreter, watched, and always stopped."""
 
-import os
 import subprocess
 import sys
 import time
@@ -22,15 +21,12 @@ LOG_TAIL_CHARACTERS = 2000
 class Process:
     def __init__(self, name: str, log: Path, program: str, *arguments: str | Path) -> None:
         self.name, self._log = name, log
-        # A proxy set for the outside world cannot reach this machine's loopback.
-        environment = os.environ | {"no_proxy": "127.0.0.1", "NO_PROXY": "127.0.0.1"}
         with log.open("wb") as output:
             self._process = subprocess.Popen(
                 [sys.executable, "-P", "-c", program, *arguments],
                 stdin=subprocess.DEVNULL,
                 stdout=output,
                 stderr=output,
-                env=environment,
             )
 
     @property
@@ -44,13 +40,11 @@ class Process:
     def failure(self, what: str) -> TripsealError:
         return TripsealError(f"{self.name} {what}. Its last words:\n{self.output[-LOG_TAIL_CHARACTERS:]}")
 
-    def result(self) -> str:
-        """Waits for a command that should succeed."""
+    def wait_for_success(self) -> None:
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(PATIENCE_S)
         if self._process.returncode != 0:
             raise self.failure("did not finish" if self.running else "failed")
-        return self.output
 
     def wait_until(self, condition: Callable[[], object], doing: str, poll_s: float = POLL_S) -> None:
         deadline_s = time.monotonic() + PATIENCE_S

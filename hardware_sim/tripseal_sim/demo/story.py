@@ -6,6 +6,8 @@ from pathlib import Path
 
 import click
 
+from tripseal_agent.sync.enrolment import enrol
+
 from ..drive import Drive
 from ..rig import Rig
 from .devices import Device
@@ -51,17 +53,10 @@ def heading(text: str) -> None:
 def _fit_devices(
     office: Office, processes: Processes, rigs: dict[Commuter, Rig], scratch: Path
 ) -> list[Device]:
-    homes = {each: scratch / each.device for each in rigs}
-    enrolments = [
-        processes.start(
-            f"Enrolling {each.device}", AGENT, "-C", home, "enroll", office.url, office.invite(each)
-        )
-        for each, home in homes.items()
-    ]
     devices = []
-    for (commuter, home), enrolment in zip(homes.items(), enrolments, strict=True):
-        enrolment.result()
-        rig = rigs[commuter]
+    for commuter, rig in rigs.items():
+        home = scratch / commuter.device
+        enrol(home, office.url, office.invite(commuter), allow_http=False)
         agent = processes.start(f"The agent {commuter.device}", AGENT, "-C", home, "run", *rig.agent_options)
         devices.append(Device(commuter, home, rig, agent))
         role = (
@@ -109,7 +104,7 @@ def _catch_up(devices: list[Device], office: Office, processes: Processes) -> No
         processes.start(f"Syncing {each.commuter.device}", AGENT, "-C", each.home, "sync") for each in devices
     ]
     for sync in syncs:
-        sync.result()
+        sync.wait_for_success()
 
 
 def _compare(office: Office, journeys: list[Journey]) -> None:
