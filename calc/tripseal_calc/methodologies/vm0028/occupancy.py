@@ -56,7 +56,7 @@ def _board(
     presence: Presence, motion: Motion, heard: Mask, drives: list[Drive], limits: OccupancyParameters
 ) -> Mask:
     """Add the device to each drive that it shared. Returns the seconds so accounted for."""
-    possible = [drive for drive in drives if not _other_vin(presence, drive)]
+    possible = [d for d in drives if (d.motion.placed & motion.placed).any() and not _other_vin(presence, d)]
     gaps_m = [_apart_m(motion, drive.motion) for drive in possible]
     near = [np.round(gap_m, 6) <= limits.together_within_m for gap_m in gaps_m]
     near_any = np.any(near, axis=0)
