@@ -70,7 +70,7 @@ def _shows_spark_ignition(track: Track, max_gap_s: float) -> bool:
         return False
     running = interpolated(track.time_s, track["rpm"], max_gap_s) >= RUNNING_RPM
     pressure_kpa = _known(track["map_kpa"][running])
-    vacuum = np.count_nonzero((pressure_kpa > 0) & (pressure_kpa <= VACUUM_KPA))
+    vacuum = int(np.count_nonzero((pressure_kpa > 0) & (pressure_kpa <= VACUUM_KPA)))
     closed_loop = bool((track["fuel_status"] == CLOSED_LOOP).any())
     return (
         vacuum >= max(ENOUGH_READINGS, 0.1 * len(pressure_kpa))

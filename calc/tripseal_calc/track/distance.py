@@ -103,7 +103,7 @@ def _with_odometer(track: Track, by_speed_m: Floats, parameters: TrackParameters
         return by_speed_m
     advance_m = np.diff(odometer_km[rows]) * 1000
     # What was driven while nothing recorded belongs to no drive of this track.
-    silences = running_total(1.0 - lasts_at_most(np.diff(track.time_s), _drive_gap_s(track, parameters)))
+    silences = np.append(0, np.cumsum(~lasts_at_most(np.diff(track.time_s), _drive_gap_s(track, parameters))))
     sound = (advance_m >= 0) & reachable(advance_m - ODOMETER_STEP_M, np.diff(track.time_s[rows]), parameters)
     sound &= np.diff(silences[rows]) == 0
     return topped_up(track.time_s, by_speed_m, rows, np.where(sound, advance_m, np.nan))
@@ -127,7 +127,7 @@ def _by_fixes(track: Track, speed_kmh: Floats, vehicle_m: Floats, parameters: Tr
         line_m[jump] = trapezoids(fixes.time_s, receiver_mps, parameters.max_reading_gap_s)[jump]
     line_m[~_same_drive(fixes, step_m, parameters)] = np.nan
     outage = jump | ~lasts_at_most(step_s, max(parameters.fix_outage_s, _rhythm_s(fixes)))
-    followed = per_step(1.0 - outage, rows, len(vehicle_m)) == 1
+    followed = per_step(outage.astype(np.float64), rows, len(vehicle_m)) == 0
     return topped_up(track.time_s, np.where(followed, np.nan, vehicle_m), rows, line_m)
 
 
@@ -140,7 +140,7 @@ def _fresh(track: Track, rows: Rows, parameters: TrackParameters) -> Rows:
     jumps = ~reachable(steps_m(fixes["lat"], fixes["lon"]), np.diff(fixes.time_s), parameters)
     ends_in_jump = np.append(jumps[~repeats], False)[np.cumsum(~repeats)]
     stale = repeats & (ends_in_jump | said_to_move(fixes, parameters)[1:])
-    return rows[np.append(True, ~stale)]
+    return np.delete(rows, np.flatnonzero(stale) + 1)
 
 
 def _same_drive(fixes: Track, step_m: Floats, parameters: TrackParameters) -> Mask:
@@ -148,7 +148,7 @@ def _same_drive(fixes: Track, step_m: Floats, parameters: TrackParameters) -> Ma
     step_s = np.diff(fixes.time_s)
     pace_kmh = step_m / step_s * 3.6
     around_kmh = np.minimum(np.append(0, pace_kmh[:-1]), np.append(pace_kmh[1:], 0))
-    tunnel = (around_kmh > 2 * parameters.standing_kmh) & (pace_kmh >= around_kmh / 2)
+    tunnel: Mask = (around_kmh > 2 * parameters.standing_kmh) & (pace_kmh >= around_kmh / 2)
     tunnel &= lasts_at_most(step_s, parameters.max_tunnel_s)
     return tunnel | lasts_at_most(step_s, _drive_gap_s(fixes, parameters))
 

@@ -39,11 +39,12 @@ def _said_to_stand(fixes: Track, parameters: TrackParameters) -> Mask:
     """A speed can stick at zero, so it is believed only while two fixes' errors explain the movement."""
     lat, lon = fixes["lat"], fixes["lon"]
     slow = (fixes["obd_speed_kmh"] == 0) | within(fixes["speed_kmh"], parameters.standing_kmh)
-    joined = slow[:-1] & slow[1:]
+    joined: Mask = slow[:-1] & slow[1:]
     bounds = _run_bounds(joined)
     first = np.repeat(bounds[:-1], np.diff(bounds))
     reach_m = np.maximum.reduceat(distance_m(lat[first], lon[first], lat, lon), bounds[:-1])
-    return joined & np.repeat(within(reach_m, 2 * parameters.max_fix_error_m), np.diff(bounds))[1:]
+    joined &= np.repeat(within(reach_m, 2 * parameters.max_fix_error_m), np.diff(bounds))[1:]
+    return joined
 
 
 def _confined(fixes: Track, start: Rows, window_s: float, radius_m: float) -> Mask:

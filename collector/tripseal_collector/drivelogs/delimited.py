@@ -10,6 +10,8 @@ from .model import DriveLogError
 from .readings import Readings
 
 DELIMITERS = ",;\t|"
+# Full-width forms become ASCII, and the zero bytes that a power cut leaves go.
+CLEANED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0: None}
 MAX_TITLE_LINES = 20
 MAX_HEADER_CHARACTERS = 50_000
 
@@ -51,7 +53,7 @@ def find_header(text: str, is_header: IsHeader) -> tuple[int, str] | None:
 def rows(text: str, is_header: IsHeader, readings: Readings) -> Iterator[tuple[Header, list[str]]]:
     """Each row with the header above it: an app that restarts writes a new one, maybe with other columns."""
     title_lines, delimiter = find_header(text, is_header) or (0, ",")
-    lines = islice(io.StringIO(text.replace("\0", ""), newline=None), title_lines, None)
+    lines = islice(io.StringIO(text.translate(CLEANED), newline=None), title_lines, None)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     try:
         first = next(reader)

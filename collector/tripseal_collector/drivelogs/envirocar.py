@@ -54,7 +54,7 @@ def recognises_json(head: str) -> bool:
 
 def read_json(text: str, readings: Readings) -> None:
     try:
-        track = msgspec.json.decode(text, type=FeatureCollection)
+        track = msgspec.json.decode(text, type=FeatureCollection, strict=False)
     except (msgspec.DecodeError, RecursionError) as error:
         raise DriveLogError(f"it is no whole enviroCar track ({error}). Download it again.") from error
     if track.properties.sensor:

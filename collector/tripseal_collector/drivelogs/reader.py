@@ -45,6 +45,8 @@ def read_drive_log(path: Path) -> DriveLog:
     size = file_size(path)
     found = _format_of(path)
     try:
+        if not size:
+            raise DriveLogError("the file is empty. Export it again from its source.")
         if found is None:
             raise DriveLogError(
                 "not a drive log. Give NMEA, GPX, or a log as Torque, Car Scanner or enviroCar exports it."

@@ -86,7 +86,7 @@ def test_envirocars_csv_export(read):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("", "not a drive log"),
+        ("", "is empty"),
         ("device,time,lat,lon\n", "not a drive log"),
         (GPX[:-20], "XML is broken"),
         ('<!DOCTYPE gpx [<!ENTITY a "b">]><gpx >&a;</gpx>', "entities"),

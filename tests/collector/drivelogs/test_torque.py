@@ -111,3 +111,7 @@ def test_a_row_with_too_many_cells_is_not_misread(read):
     found = read(log(values=(36, "40,5", 44)))
     assert [each.obd_speed_kmh for each in found.samples] == [36, 44]
     assert "do not match the header" in found.warnings[0]
+
+
+def test_full_width_brackets_and_digits_read_as_plain_ones(read):
+    assert read(log("Speed (OBD)（km/h）", ("３６", "４０．０"))) == read(log())
