@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint
+.PHONY: demo test lint docs
 
 demo: $(VENV)/has-collector
 	$(BIN)/tripseal demo
@@ -15,6 +15,9 @@ lint: $(VENV)/has-lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/has-collector
+	$(BIN)/python tests/command_reference.py > docs/commands.md
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
