@@ -6,7 +6,7 @@ from typing import BinaryIO
 from rich.console import Console, RenderableType
 
 from tripseal_calc.framework.results import Item
-from tripseal_collector.terminal import console, printable, table
+from tripseal_collector.terminal import console, figure, printable, table
 from tripseal_collector.times import iso
 
 from .assess import YearReport
@@ -64,6 +64,9 @@ def _print_report(report: YearReport, out: Console) -> None:
     section("Conditions", table(("Condition", "Clause", "Shown by"), conditions))
     if notes := _notes(report):
         section("Notes", printable("\n".join(f"- {note}" for note in notes)))
+    out.print(
+        f"\nEmission reductions in {report.year}: {figure(assessment.reductions_tco2)} tCO₂", style="bold"
+    )
 
 
 def _item_row(report: YearReport, item: Item) -> tuple[object, ...]:
