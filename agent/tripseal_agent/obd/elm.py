@@ -62,6 +62,9 @@ class Elm:
             self.ask(command)
         return self.ask("0100", SEARCH_TIMEOUT_S)
 
+    def banner(self) -> str:
+        return "".join(filter(str.isprintable, " ".join(self.ask("ATI"))))
+
     def protocol_number(self) -> str:
         return "".join(self.ask("ATDPN"))[-1:]
 

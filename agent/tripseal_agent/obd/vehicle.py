@@ -54,8 +54,8 @@ class Vehicle:
             for ecu, bitmap in self._insist(base, expected).items():
                 offers[ecu] |= pids.listed(base, bitmap)
         # ECUs disagree slightly, so each PID is always taken from one: the engine's lists the most.
-        self._ecus = sorted(offers, key=lambda ecu: (-len(offers[ecu]), ecu))
-        self._owners = {pid: ecu for ecu in reversed(self._ecus) for pid in offers[ecu]}
+        self.ecus = sorted(offers, key=lambda ecu: (-len(offers[ecu]), ecu))
+        self._owners = {pid: ecu for ecu in reversed(self.ecus) for pid in offers[ecu]}
         self._factors = self._read_rescaling(offers)
         self.pids_per_request = MAX_PIDS_PER_REQUEST if self._takes_several(quirks) else 1
 
@@ -76,7 +76,7 @@ class Vehicle:
 
     def read_vin(self) -> str | None:
         vins = {ecu: vin for ecu, data in self._exchange("0902") if (vin := pids.decode_vin(data))}
-        return next((vins[ecu] for ecu in (*self._ecus, *vins) if ecu in vins), None)
+        return next((vins[ecu] for ecu in (*self.ecus, *vins) if ecu in vins), None)
 
     def _decode(self, pid: int, values: ByEcu) -> float | None:
         decode = pids.PIDS[pid].decode

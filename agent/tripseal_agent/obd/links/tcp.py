@@ -12,6 +12,8 @@ UNRESOLVED_MAC = "00:00:00:00:00:00"
 
 class TcpLink:
     def __init__(self, host: str, port: int) -> None:
+        self.port = f"socket://{host}:{port}"
+        self.baud: int | None = None
         self._socket = socket.create_connection((host, port), timeout=WRITE_TIMEOUT_S)
         self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
