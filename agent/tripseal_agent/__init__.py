@@ -2,3 +2,7 @@
 
 Its public surface is the `tripseal-agent` command; these modules are internal.
 """
+
+from .lean_imports import import_without_extras
+
+import_without_extras()
