@@ -70,7 +70,7 @@ class Health(msgspec.Struct, frozen=True, omit_defaults=True):
     dongle: Name | None = None  # ok, parked (answers, bus left alone), no_vehicle, unreachable, off
     receiver: Name | None = None  # ok, no_fix, silent, unreachable, off
     clock: Clock | None = None
-    recorder: Name | None = None  # idle, trip, paused, disk_full
+    recorder: Name | None = None  # idle, trip, paused, disk_full, disk_error
     mil: bool | None = None
     voltage_v: float | None = None
     disk_free_bytes: Count | None = None

@@ -6,10 +6,14 @@ from typing import Annotated, Literal
 
 import msgspec
 
+from .fields import Name, TimeMs
+from .plans import Plan
+from .ride_token import RideToken
 from .samples import STEPS_PER_UNIT, Columns, Sample, decode_column, encode_columns
 
-Name = Annotated[str, msgspec.Meta(min_length=1, max_length=128, pattern=r"\A[^\x00-\x1f\x7f-\x9f]*\Z")]
-TimeMs = Annotated[int, msgspec.Meta(ge=0, le=7_258_118_400_000)]  # Unix time, up to the year 2200
+__all__ = ["Name", "Outage", "Recording", "Sighting", "TimeMs", "Via", "VinReading", "record"]
+
+Via = Literal["link", "scan", "token", "app", "import"]
 
 
 class VinReading(msgspec.Struct, frozen=True):
@@ -21,9 +25,10 @@ class Sighting(msgspec.Struct, frozen=True, omit_defaults=True):
     """A dongle known to be near throughout a stretch of time, and how the device knows."""
 
     dongle: Name
-    via: Literal["link", "scan", "token", "app", "import"]
+    via: Via
     from_ms: TimeMs
     to_ms: TimeMs
+    token: RideToken | None = None  # the driver's, with via "token"
 
 
 class Outage(msgspec.Struct, frozen=True):
@@ -42,6 +47,7 @@ class Recording(msgspec.Struct, frozen=True, omit_defaults=True):
     vins: tuple[VinReading, ...] = ()
     sightings: tuple[Sighting, ...] = ()
     outages: tuple[Outage, ...] = ()
+    plans: tuple[Plan, ...] = ()  # one may be from before the first sample
 
     def __post_init__(self) -> None:
         if any(len(deltas) != len(self) for deltas in self.columns.values()):
@@ -69,10 +75,11 @@ def record(
     vins: Sequence[VinReading] = (),
     sightings: Sequence[Sighting] = (),
     outages: Sequence[Outage] = (),
+    plans: Sequence[Plan] = (),
 ) -> Recording:
     """Code one or more samples, whose times must rise."""
     steps_ms = [later.time_ms - earlier.time_ms for earlier, later in pairwise(samples)]
     if not samples or min(steps_ms, default=1) <= 0:
         raise ValueError("a recording needs at least one sample, and times that rise")
-    columns = encode_columns(samples)
-    return Recording(samples[0].time_ms, steps_ms, columns, tuple(vins), tuple(sightings), tuple(outages))
+    events = tuple(vins), tuple(sightings), tuple(outages), tuple(plans)
+    return Recording(samples[0].time_ms, steps_ms, encode_columns(samples), *events)

@@ -8,6 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from tripseal_protocol.batch import MAX_BATCH_BYTES
+from tripseal_protocol.plans import Plan
 from tripseal_protocol.recording import Outage, Recording, Sighting, VinReading, record
 from tripseal_protocol.report import MAX_REPORT_MS, MAX_SAMPLES, Clock
 from tripseal_protocol.samples import Sample
@@ -78,6 +79,7 @@ def _pieces(run: list[Chunk], ended: str) -> Iterator[Piece]:
             list(dict.fromkeys(vin for recording in recordings for vin in recording.vins)),
             _merged(span for recording in recordings for span in recording.sightings),
             _merged(span for recording in recordings for span in recording.outages),
+            list(dict.fromkeys(plan for recording in recordings for plan in recording.plans)),
         )
     )
     for index, part in enumerate(parts):
@@ -100,7 +102,11 @@ def _merged(spans: Iterable[Span]) -> list[Span]:
 
 
 def _within_limits(
-    samples: list[Sample], vins: list[VinReading], sightings: list[Sighting], outages: list[Outage]
+    samples: list[Sample],
+    vins: list[VinReading],
+    sightings: list[Sighting],
+    outages: list[Outage],
+    plans: list[Plan],
 ) -> Iterator[Recording]:
     while samples:
         last_ms = samples[0].time_ms + MAX_REPORT_MS
@@ -108,13 +114,16 @@ def _within_limits(
         while True:
             cut_ms = samples[count].time_ms if count < len(samples) else 2**63
             early_vins = [vin for vin in vins if vin.time_ms < cut_ms]
-            part = record(samples[:count], early_vins, _before(sightings, cut_ms), _before(outages, cut_ms))
+            early_plans = [plan for plan in plans if plan.time_ms < cut_ms]
+            spans = _before(sightings, cut_ms), _before(outages, cut_ms)
+            part = record(samples[:count], early_vins, *spans, early_plans)
             if count == 1 or len(msgspec.json.encode(part)) <= _MAX_RECORDING_BYTES:
                 break
             count //= 2
         yield part
         samples, vins = samples[count:], [vin for vin in vins if vin.time_ms >= cut_ms]
         sightings, outages = _since(sightings, cut_ms), _since(outages, cut_ms)
+        plans = [plan for plan in plans if plan.time_ms >= cut_ms]
 
 
 def _before(spans: list[Span], cut_ms: int) -> list[Span]:

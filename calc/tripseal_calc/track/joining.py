@@ -28,10 +28,12 @@ def join(tracks: Sequence[Track]) -> Track:
     vins = dict.fromkeys(vin for track in tracks for vin in track.vins)
     sightings = dict.fromkeys(sighting for track in tracks for sighting in track.sightings)
     outages = dict.fromkeys(outage for track in tracks for outage in track.outages)
+    plans = dict.fromkeys(plan for track in tracks for plan in track.plans)
     return Track(
         time_s[rows],
         {name: np.concatenate([track[name] for track in tracks])[rows] for name in names},
         tuple(sorted(vins, key=lambda vin: vin.time_ms)),
         tuple(sorted(sightings, key=lambda sighting: sighting.from_ms)),
         tuple(sorted(outages, key=lambda outage: outage.from_ms)),
+        tuple(sorted(plans, key=lambda plan: plan.time_ms)),
     )

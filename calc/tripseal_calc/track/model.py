@@ -7,6 +7,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from tripseal_protocol.plans import Plan
 from tripseal_protocol.recording import Outage, Recording, Sighting, VinReading
 from tripseal_protocol.samples import STEPS_PER_UNIT
 
@@ -23,6 +24,7 @@ class Track:
     vins: tuple[VinReading, ...] = ()
     sightings: tuple[Sighting, ...] = ()
     outages: tuple[Outage, ...] = ()
+    plans: tuple[Plan, ...] = ()
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
@@ -32,7 +34,9 @@ class Track:
             for name, deltas in recording.columns.items()
             if name in STEPS_PER_UNIT
         }
-        return cls(time_ms / 1000, columns, recording.vins, recording.sightings, recording.outages)
+        return cls(
+            time_ms / 1000, columns, recording.vins, recording.sightings, recording.outages, recording.plans
+        )
 
     def __len__(self) -> int:
         return len(self.time_s)
@@ -43,7 +47,7 @@ class Track:
         return self.columns[name] if name in self.columns else np.full(len(self), np.nan)
 
     def select(self, rows: slice | Mask | NDArray[np.intp]) -> Self:
-        """Those samples alone. VIN readings, sightings and outages carry their own times, and all stay."""
+        """Those samples alone. VINs, sightings, outages and plans carry their own times, and all stay."""
         columns = {name: values[rows] for name, values in self.columns.items()}
         return replace(self, time_s=self.time_s[rows], columns=columns)
 

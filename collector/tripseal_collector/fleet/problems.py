@@ -20,6 +20,7 @@ MISSED_HEARTBEATS = 3
 REMEDIES = {
     "silent": "Check that it has power and a network. Its trips wait on the device meanwhile.",
     "disk_full": "Free space on the device, or lower keep_delivered_days in its agent.toml.",
+    "disk_error": "Read the agent's log. Replace the card if it has failed or turned read-only.",
     "refused_reports": "`tripseal-agent status` on the device gives each reason.",
     "backlog": "Check its network. `tripseal-agent sync` on the device shows what fails.",
     "missing_reports": "They are taken whenever they come. If the device has lost them, they earn nothing.",
@@ -112,6 +113,8 @@ def _of_upkeep(device: Standing, heartbeat: Heartbeat, settings: Settings) -> It
         yield "low_battery", f"The vehicle's battery reads {health.voltage_v:.1f} V."
     if health.recorder == "disk_full":
         yield "disk_full", "Its disk is full, so it is not recording."
+    elif health.recorder == "disk_error":
+        yield "disk_error", "It cannot write to its disk, so it is not saving trips."
     elif health.disk_free_bytes is not None and health.disk_free_bytes < settings.low_disk_mb * 1e6:
         yield "disk_nearly_full", f"Its disk has {health.disk_free_bytes / 1e6:.0f} MB left."
     if _release(heartbeat.software) and _release(heartbeat.software) < _release(VERSION):
