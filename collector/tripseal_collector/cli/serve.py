@@ -1,6 +1,7 @@
 """`tripseal serve`."""
 
 import logging
+import signal
 
 import click
 
@@ -19,6 +20,9 @@ def serve(port: int, host: str) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(message)s")
     collector = open_collector()
     server = create_server(collector)
+    # After a clean stop, uvicorn raises the signal again at the handler that it found.
+    for number in (signal.SIGTERM, signal.SIGINT):
+        signal.signal(number, server.handle_exit)
     with listen(host, port) as listener:
         address = f"[{host}]" if ":" in host else host
         tell(f"Serving on http://{address}:{listener.getsockname()[1]}")

@@ -8,7 +8,9 @@ from contextlib import AbstractAsyncContextManager, asynccontextmanager
 
 from tripseal_collector.fleet.summaries import summarise_some
 from tripseal_collector.home import Collector
+from tripseal_collector.log.tree import log_size
 from tripseal_collector.storage.database import Unavailable
+from tripseal_protocol.sd_notify import Watchdog
 
 logger = logging.getLogger(__name__)
 
@@ -21,13 +23,34 @@ def upkeep(collector: Collector) -> Callable[[object], AbstractAsyncContextManag
         stop = threading.Event()
         worker = threading.Thread(target=_keep_up, args=(collector, stop), name="upkeep", daemon=True)
         worker.start()
+        vouching = asyncio.create_task(_vouch(collector))
         try:
             yield
         finally:
+            vouching.cancel()
             stop.set()
             await asyncio.to_thread(worker.join)
 
     return lifespan
+
+
+async def _vouch(collector: Collector) -> None:
+    """Feeds systemd's watchdog for as long as the server's loop turns and the database answers."""
+
+    def read() -> None:
+        with collector.database.reading() as connection:
+            log_size(connection)
+
+    watchdog = Watchdog()
+    while True:
+        if watchdog.due:
+            try:
+                await asyncio.to_thread(read)
+            except Unavailable as error:
+                logger.error("%s", error)
+            else:
+                watchdog.feed()
+        await asyncio.sleep(1)
 
 
 def _keep_up(collector: Collector, stop: threading.Event) -> None:
