@@ -8,7 +8,9 @@ import click
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.version import VERSION
 
+from .commands.doctor import doctor
 from .commands.enroll import enroll
+from .commands.receipt import receipt
 from .commands.status import status
 from .commands.sync import sync
 from .run import run
@@ -29,7 +31,7 @@ class _Commands(click.Group):
             ) from None
 
 
-@click.group(cls=_Commands, commands=[enroll, run, sync, status])
+@click.group(cls=_Commands, commands=[enroll, run, sync, status, receipt, doctor])
 @click.option(
     "-C",
     "home",

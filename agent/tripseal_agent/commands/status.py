@@ -14,10 +14,13 @@ from ..identity import load_key, read_enrolments
 from ..locks import is_running
 from ..store import Store
 from ..store.database import DATABASE_FILE
+from ..store.errors import disk_full
 from ..store.queue import RefusalCount
+from ..store.reserve import Reserve
 from ..sync.enrolment import has_unfinished_enrolment
 from ..sync.heartbeat import rollback_warning
 from ..sync.link import sync_state
+from ..sync.witness import contradiction_warnings
 
 
 class Status(msgspec.Struct, frozen=True, kw_only=True):
@@ -82,6 +85,9 @@ def _problems(home: Path, store: Store) -> Iterator[str | None]:
     for enrolment in reversed(read_enrolments(home)):
         yield sync_state(store, enrolment).error
     yield rollback_warning(store)
+    yield from contradiction_warnings(home)
+    if Reserve(home).is_short():
+        yield str(disk_full(home))
     if has_unfinished_enrolment(home):
         yield "an `enroll` got no answer, and may have retired this key; run it again with the same token"
     for path in sorted(home.glob(f"{DATABASE_FILE}.damaged-*[0-9]")):

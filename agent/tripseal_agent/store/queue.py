@@ -10,6 +10,9 @@ from sqlite_utils import Database
 from .chain import head_of, secure_head
 from .database import SharedDatabase
 
+# Deleting overwrites, through the journal, so a large batch would need much room.
+_PRUNE_BATCH = 8
+
 
 class Queued(NamedTuple):
     seq: int
@@ -93,10 +96,28 @@ class Queue:
         )
 
     def prune(self, delivered_before_ms: int) -> int:
-        return self._change(
-            "DELETE FROM reports WHERE state = 'delivered' AND delivered_ms < :before",
-            [{"before": delivered_before_ms}],
+        pruned = 0
+        while count := self.prune_oldest(delivered_before_ms):
+            pruned += count
+        return pruned
+
+    def prune_oldest(self, delivered_before_ms: int = 2**62) -> int:
+        """The only place where reports are deleted: a few of those delivered."""
+        count = self._change(
+            """DELETE FROM reports WHERE id IN (SELECT id FROM reports
+            WHERE state = 'delivered' AND delivered_ms < :before ORDER BY id LIMIT :batch)""",
+            [{"before": delivered_before_ms, "batch": _PRUNE_BATCH}],
         )
+        if count:
+            self._database.compact()
+        return count
+
+    def receipt(self, chain: str, first_seq: int, last_seq: int) -> str | None:
+        """That of the last report in the range to have one."""
+        query = """SELECT receipt FROM reports WHERE chain = ? AND seq BETWEEN ? AND ?
+            AND receipt IS NOT NULL ORDER BY seq DESC LIMIT 1"""
+        row = self._database.read(lambda db: db.execute(query, [chain, first_seq, last_seq]).fetchone())
+        return row[0] if row else None
 
     def tally(self) -> Tally:
         query = """SELECT count(*) FILTER (WHERE state = 'pending'),

@@ -12,6 +12,7 @@ from tripseal_protocol.receipt import check_report_receipt
 from ..identity import Enrolment
 from ..store.queue import Queue, Queued, Verdict
 from .transport import BadTransport, Rejected, Transport, printable
+from .witness import Witness
 
 # Well under the collector's limit, so that a minute of poor signal still gets a batch through.
 BATCH_BYTES = 256 * 2**10
@@ -22,8 +23,8 @@ log = logging.getLogger(__name__)
 
 
 class Delivery:
-    def __init__(self, queue: Queue, enrolment: Enrolment) -> None:
-        self._queue = queue
+    def __init__(self, queue: Queue, enrolment: Enrolment, witness: Witness) -> None:
+        self._queue, self._witness = queue, witness
         self._enrolment = enrolment
         self.counts: Counter[str] = Counter()  # of reports, by the state that they were left in
 
@@ -53,6 +54,7 @@ class Delivery:
     def _send(self, transport: Transport, reports: list[Queued]) -> Rejected | None:
         if not reports:
             return None
+        promised = self._witness.held()
         outcomes = self._post(transport, reports)
         if outcomes is None:
             half = len(reports) // 2
@@ -61,6 +63,7 @@ class Delivery:
         if len(outcomes) != len(reports):
             raise BadTransport(f"{self._enrolment.url} did not answer for each report sent")
         verdicts = [self._judge(*pair) for pair in zip(reports, outcomes, strict=True)]
+        self._witness.compare(promised, [each.receipt for each in verdicts if each and each.receipt])
         self._settle([verdict for verdict in verdicts if verdict])
         if None in verdicts:
             raise BadTransport(

@@ -13,11 +13,11 @@ from tripseal_protocol.errors import Refusal
 from tripseal_protocol.messages import HEARTBEAT_PATH, HEARTBEAT_TYPE, Health, Heartbeat, HeartbeatReply
 
 from ..config import Config
-from ..identity import SOFTWARE, load_key, read_enrolments
+from ..identity import SOFTWARE, load_key
 from ..store import Store
 from .transport import BadTransport, Rejected, Transport
+from .witness import MAX_SEQ, Witness
 
-_MAX_SEQ = 2**31
 _MAX_COUNT = 2**62
 
 log = logging.getLogger(__name__)
@@ -32,6 +32,7 @@ class Heart:
     def __init__(self, home: Path, store: Store, config: Config, health: Callable[[], Health]) -> None:
         self._home, self._store, self._config, self._health = home, store, config, health
         self._counter = 0
+        self._witness = Witness(home, store, store.enrolment)
 
     def beat(self, transport: Transport) -> int:
         """Returns how many delivered reports the collector has lost, which are now queued again."""
@@ -44,11 +45,13 @@ class Heart:
             self._counter = error.counter or 0
             reply = self._post(transport)
         seqs = [reply.last_seq, *(seq for gap in reply.missing for seq in gap)]
-        if not all(0 <= seq < _MAX_SEQ for seq in seqs) or not 0 <= reply.time_ms < _MAX_COUNT:
+        if not all(0 <= seq < MAX_SEQ for seq in seqs) or not 0 <= reply.time_ms < _MAX_COUNT:
             raise BadTransport(f"the heartbeat's reply from {self._store.enrolment.url} makes no sense")
         self._notice_rollback(reply)
         lost = self._requeue_lost(reply)
-        self._store.queue.prune(reply.time_ms - self._config.keep_delivered_days * DAY_MS)
+        # Old by both clocks, so that neither can empty the store by running ahead.
+        now_ms = min(reply.time_ms, time.time_ns() // 10**6)
+        self._store.queue.prune(now_ms - self._config.keep_delivered_days * DAY_MS)
         return lost
 
     def _post(self, transport: Transport) -> HeartbeatReply:
@@ -83,12 +86,12 @@ class Heart:
             self._store.notes.put(f"rollback/{chain}", warning)
 
     def _requeue_lost(self, reply: HeartbeatReply) -> int:
-        current, queue = self._store.enrolment, self._store.queue
-        lost = queue.requeue_delivered(current.chain, [*reply.missing, (reply.last_seq + 1, _MAX_SEQ)])
+        lacking = [*reply.missing, (reply.last_seq + 1, MAX_SEQ)]
+        queue, chain = self._store.queue, self._store.enrolment.chain
+        lost = queue.requeue_delivered(chain, lacking)
         if lost:
             log.warning("The collector no longer has %d delivered report(s); sending them again", lost)
-            # A replaced key has no heartbeat to ask with, and sending twice is harmless.
-            for earlier in read_enrolments(self._home):
-                if earlier.chain != current.chain and earlier.collector_key == current.collector_key:
-                    queue.requeue_delivered(earlier.chain, [(1, _MAX_SEQ)])
+            self._witness.log_changed(
+                next(filter(None, (queue.receipt(chain, *gap) for gap in lacking[::-1])), None)
+            )
         return lost

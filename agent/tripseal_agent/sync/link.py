@@ -16,6 +16,7 @@ from ..store import Store, StoreError
 from .delivery import Delivery
 from .heartbeat import Heart
 from .transport import Transport
+from .witness import Witness
 
 
 class SyncState(msgspec.Struct, frozen=True):
@@ -32,7 +33,7 @@ class Link:
         self._home, self._store, self._config, self._heart = home, store, config, heart
         self._enrolment = enrolment
         self._last_success_ms: int | None = None
-        self.delivery = Delivery(store.queue, enrolment)
+        self.delivery = Delivery(store.queue, enrolment, Witness(home, store, enrolment))
 
     def sync(self, *, probe: bool = False) -> TripsealError | None:
         """Returns what went wrong, having noted it for `status`."""
