@@ -31,6 +31,11 @@ class AgentClock:
         self._suspect_ms: int | None = None
         self._paces: deque[float] = deque(maxlen=15)  # real seconds per second of the receiver's
 
+    @property
+    def anchor_ms(self) -> int:
+        """The time that it was last set to."""
+        return self._anchor[0]
+
     def time_ms(self, monotonic_s: float) -> int:
         anchor_ms, anchor_s = self._anchor
         return anchor_ms + round((monotonic_s - anchor_s) * 1000)

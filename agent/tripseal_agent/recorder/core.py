@@ -36,6 +36,7 @@ class Recorder:
     ) -> None:
         """`poll` is given each new sample's time, and whether the vehicle has moved of late."""
         self.clock = clock
+        self.cut_short_ms: int | None = None  # when an earlier run lost the trip that it was recording
         self._poll = poll
         self._timeline = Timeline()
         self._detector = TripDetector[Slot](limits)
@@ -131,13 +132,20 @@ class Recorder:
         for each in step.samples:
             self._trip.add(each)
 
+    def _resumes(self) -> bool:
+        """A trip cut short moments ago goes on at once. Its next 200 m would otherwise be in memory alone."""
+        if self.cut_short_ms is None:
+            return False
+        return 0 < self.clock.anchor_ms - self.cut_short_ms <= self._detector.limits.stop_ms
+
     def _jump(self, shift_ms: int) -> None:
         """Samples dated by a guess move to the new time. Those dated by fixes stay, and end their report."""
         log.info("Time set by %+.0f s; the clock is now %s", shift_ms / 1000, self.clock.trust)
         last_ms = self._timeline.last_ms
         for slot in self._timeline.drain():
             self._judge(slot)
-        held, self._detector = self._detector.held, TripDetector(self._detector.limits, in_trip=self.in_trip)
+        in_trip = self.in_trip or self._resumes()
+        held, self._detector = self._detector.held, TripDetector(self._detector.limits, in_trip=in_trip)
         if self._trip.has_fix or any(slot.lat is not None for slot in held):
             self._trip.seal("clock_jump")
             held, last_ms = [], None

@@ -11,6 +11,7 @@ from pathlib import Path
 from tripseal_calc.trip_detection import TripLimits
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.messages import Health
+from tripseal_protocol.sd_notify import Watchdog
 
 from ..config import Config
 from ..gnss.client import GpsdClient, parse_address
@@ -58,6 +59,7 @@ class RecorderShell:
     def run(self) -> None:
         """Until `stop`. If it raises, the next run seals what was saved."""
         self._writer.write(Seal("power_lost"))
+        self._core.cut_short_ms = self._store.cut_short_ms()
         self._core.on_time(time.monotonic(), self.health, synchronised_time_ms())
         if self._dongle:
             self._dongle.start()
@@ -80,7 +82,7 @@ class RecorderShell:
             )
 
     def _record(self) -> None:
-        chores_s = float("-inf")
+        chores_s, watchdog = float("-inf"), Watchdog()
         while self._ended is None:
             now_s = time.monotonic()
             if now_s - chores_s >= _CHORES_S:
@@ -88,6 +90,7 @@ class RecorderShell:
                 self._writer.flush()
                 self.health = self._current_health()
                 self._store.save_health(self.health)
+                watchdog.feed()
             now_s, synchronised_ms = time.monotonic(), synchronised_time_ms()
             if self._events.empty():  # else a second's fix may be waiting here
                 self._core.on_time(now_s, self.health, synchronised_ms)
@@ -101,11 +104,12 @@ class RecorderShell:
 
     def _current_health(self) -> Health:
         mil = self._latest.get("mil")
+        disk_problem = self._writer.problem if self._store.keep_room() else "disk_full"
         return Health(
             dongle=self._dongle.health if self._dongle else "off",
             receiver=self._gpsd.health,
             clock=self._core.clock.trust,
-            recorder=self._writer.problem or ("trip" if self._core.in_trip else "idle"),
+            recorder=disk_problem or ("trip" if self._core.in_trip else "idle"),
             mil=None if mil is None else bool(mil),
             voltage_v=self._latest.get("voltage_v"),
             disk_free_bytes=shutil.disk_usage(self._home).free,

@@ -10,7 +10,7 @@ from typing import Self
 import msgspec
 from sqlite_utils import Database
 
-from tripseal_protocol.batch import pack
+from tripseal_protocol.batch import pack, unpack
 from tripseal_protocol.codec import decode, digest
 from tripseal_protocol.errors import Refused
 from tripseal_protocol.keys import SigningKey
@@ -21,10 +21,11 @@ from tripseal_protocol.report import Clock, Report, decode_report, sign_report
 from ..identity import SOFTWARE, current_enrolment, load_key
 from .chain import Head, head_of, secure_head
 from .database import SharedDatabase
-from .errors import StoreError
+from .errors import StoreError, disk_full
 from .joining import Chunk, Piece, join, without_invalid_names
 from .notes import Notes
 from .queue import Queue
+from .reserve import DELIVERY_BYTES, Reserve
 
 log = logging.getLogger(__name__)
 
@@ -38,6 +39,8 @@ class Store:
         self._database = SharedDatabase(home)
         self.queue = Queue(self._database, home)
         self.notes = Notes(self._database)
+        self._reserve = Reserve(home)
+        self._was_short = False
 
     def __enter__(self) -> Self:
         return self
@@ -59,7 +62,7 @@ class Store:
                 db.execute("DELETE FROM open_chunks")
             db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row)
 
-        self._database.write(save)
+        self._database.write(save, leave_bytes=DELIVERY_BYTES)
 
     def seal(self, ended: str) -> int | None:
         """Sign and queue the open trip. Returns its last report's seq, or None if no trip is open."""
@@ -78,6 +81,28 @@ class Store:
         with suppress(StoreError):  # the report is safe, and this is done again before it is sent
             self._database.write(lambda db: secure_head(db, self._home, chain))
         return seq
+
+    def keep_room(self) -> bool:
+        """Call every second; False while the disk is full. Delivered reports then make way for new ones."""
+        if self._reserve.is_short():
+            with suppress(StoreError):
+                self.queue.prune_oldest()
+        self._reserve.fill()
+        short = self._reserve.is_short()
+        if short and not self._was_short:
+            log.error("%s", disk_full(self._home))
+        self._was_short = short
+        return not short
+
+    def cut_short_ms(self) -> int | None:
+        """When the last report ended, if its trip was still under way."""
+        query = "SELECT CAST(packed AS BLOB) FROM reports ORDER BY id DESC LIMIT 1"
+        with suppress(StoreError, Refused):
+            if row := self._database.read(lambda db: db.execute(query).fetchone()):
+                report = decode_report(unpack(row[0]).payload)
+                if report.ended in ("power_lost", "crash", "continued"):
+                    return report.recording.end_ms
+        return None
 
     def has_open_trip(self) -> bool:
         return self._database.read(
