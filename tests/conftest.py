@@ -8,6 +8,10 @@ from hypothesis import HealthCheck, settings
 # The commands under test are this environment's, whether or not it is activated.
 os.environ["PATH"] = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
 
+# No agent under test may find this machine's serial ports or its Bluetooth.
+os.environ["TRIPSEAL_DEV_DIR"] = os.devnull
+os.environ["DBUS_SYSTEM_BUS_ADDRESS"] = f"unix:path={os.devnull}"
+
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )

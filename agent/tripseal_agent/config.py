@@ -20,8 +20,12 @@ MAX_CONFIG_BYTES = 64 * 2**10
 TEMPLATE = """\
 # Settings of tripseal-agent. Remove the # before a line to change it, then restart `tripseal-agent run`.
 
-# The dongle: a serial path, socket://HOST:PORT or ble://ADDRESS.
-# obd = "/dev/ttyUSB0"
+# The dongle: auto (look on the serial ports), none, a serial path, socket://HOST:PORT or ble://ADDRESS.
+# obd = "auto"
+
+# What to run, once and without a shell, when a parked vehicle's battery has been this low for a minute.
+# low_voltage_command = ["systemctl", "poweroff"]
+# low_voltage_v = 11.8
 
 # The name under which the dongle is registered at the collector.
 # dongle_id = "AA:BB:CC:DD:EE:FF"
@@ -48,9 +52,11 @@ TEMPLATE = """\
 
 
 class Config(msgspec.Struct, frozen=True, kw_only=True):
-    obd: str | None = None
+    obd: str = "auto"
     dongle_id: Name | None = None
     gpsd: str = "127.0.0.1:2947"
+    low_voltage_command: tuple[str, ...] = ()
+    low_voltage_v: Annotated[float, Meta(ge=8, le=13)] = 11.8  # doubled in a 24 V vehicle
     trip_start_m: Annotated[float, Meta(gt=0, le=10_000)] = 200
     trip_stop_s: Annotated[float, Meta(gt=0, le=3_600)] = 180
     heartbeat_interval_s: Annotated[int, Meta(ge=1, le=86_400)] = 300

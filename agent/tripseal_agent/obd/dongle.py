@@ -6,12 +6,15 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
+from tripseal_agent.config import Config
 from tripseal_agent.obd import identity
 from tripseal_agent.obd.elm import Elm, NoPrompt
-from tripseal_agent.obd.links import opener
-from tripseal_agent.obd.links.base import Link
+from tripseal_agent.obd.ignition import Ignition
+from tripseal_agent.obd.links import AUTO, NONE, opener
+from tripseal_agent.obd.links.base import Link, NoDongle
+from tripseal_agent.obd.low_voltage import LowVoltageHook
 from tripseal_agent.obd.poller import Poller
 from tripseal_agent.obd.vehicle import Quirks
 from tripseal_protocol.errors import TripsealError
@@ -31,7 +34,7 @@ class Round:
     monotonic_s: float  # when the round ended
     readings: dict[str, float]  # by Sample field; only what was read in this round
     vin: str | None  # only when read in this round
-    dongle: str
+    dongle: str | None  # a nameless dongle waits for the VIN
 
 
 class _Tick(NamedTuple):
@@ -43,11 +46,23 @@ class _Tick(NamedTuple):
 class DongleReader:
     """`on_round` is called on the reader's thread. No failure reaches the caller: see `health`."""
 
-    def __init__(self, url: str, on_round: Callable[[Round], None], dongle_id: str | None = None) -> None:
+    def __init__(
+        self,
+        url: str,
+        on_round: Callable[[Round], None],
+        dongle_id: str | None = None,
+        *,
+        gpsd: str | None = None,
+        low_voltage: LowVoltageHook | None = None,
+    ) -> None:
         self._url = url
+        self._gpsd = gpsd
+        self._low_voltage = low_voltage
         self._on_round = on_round
         self._dongle_id = dongle_id
-        self._derived_id = identity.from_host(url)
+        self._derived_id = identity.DerivedIdentity(url)
+        self._ignition = Ignition()
+        self._expected = url not in (AUTO, NONE)
         self._quirks = Quirks()
         self._poller: Poller | None = None
         self._problem: str | None = None
@@ -58,10 +73,16 @@ class DongleReader:
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name="dongle", daemon=True)
 
+    @classmethod
+    def from_config(cls, config: Config, on_round: Callable[[Round], None]) -> Self:
+        """With every setting that bears on the dongle."""
+        hook = LowVoltageHook(config.low_voltage_command, config.low_voltage_v)
+        return cls(config.obd or AUTO, on_round, config.dongle_id, gpsd=config.gpsd, low_voltage=hook)
+
     @property
     def health(self) -> str:
-        """ok, parked, no_vehicle, unreachable, or off when not running."""
-        if not self._thread.is_alive():
+        """ok, parked, no_vehicle, unreachable, or off when not running or none was ever found."""
+        if not (self._thread.is_alive() and self._expected):
             return "off"
         poller = self._poller
         return poller.health if poller else "unreachable"
@@ -93,9 +114,14 @@ class DongleReader:
             return None if self._stopping.is_set() else self._served
 
     def _run(self) -> None:
+        open_link = None
         while not self._stopping.is_set():
             try:
-                with closing(opener(self._url)()) as link:
+                open_link = open_link or opener(self._url, self._gpsd)
+                with closing(open_link()) as link:
+                    if self._url == AUTO and not self._expected:
+                        log.info("Found a dongle on %s at %s baud", link.port, link.baud)
+                    self._expected = True
                     self._serve(link)
             except Exception as error:  # nobody will come to restart this thread
                 self._report(error)
@@ -107,13 +133,18 @@ class DongleReader:
         if str(error) != self._problem and not self._stopping.is_set():
             self._problem = str(error)
             unforeseen = not isinstance(error, OSError | TripsealError)
-            log.warning("Cannot read the dongle at %s, retrying: %s", self._url, error, exc_info=unforeseen)
+            if isinstance(error, NoDongle):
+                log.info("Recording without a dongle: %s", error)
+            else:
+                log.warning(
+                    "Cannot read the dongle at %s, retrying: %s", self._url, error, exc_info=unforeseen
+                )
 
     def _serve(self, link: Link) -> None:
         elm = Elm(link, self._stopping)
         elm.reset()
         own_id = self._dongle_id or identity.normalised(link.hardware_id() or self._identifier(elm))
-        self._poller = poller = Poller(elm, self._quirks)
+        self._poller = poller = Poller(elm, self._quirks, self._ignition)
         try:
             while tick := self._take_tick(wait=True):
                 was_polling = poller.health == "ok"
@@ -121,11 +152,15 @@ class DongleReader:
                 if not was_polling:  # a search takes seconds, and readings belong to the time they are taken
                     tick = self._take_tick(wait=False) or tick
                 readings, vin = poller.poll(tick.elapsed_s)
-                if vin:
-                    self._derived_id = identity.from_vin(vin)
+                readings |= voltage
+                at_rest = poller.health == "parked" and not tick.moving
+                self._derived_id.on_round(tick.elapsed_s, vin, at_rest=at_rest)
+                if self._low_voltage and "voltage_v" in readings:
+                    in_use = tick.moving or bool(readings.get("rpm"))
+                    self._low_voltage.on_voltage(tick.elapsed_s, readings["voltage_v"], in_use=in_use)
                 self._reconnect_s, self._problem = FIRST_RECONNECT_S, None
-                dongle = own_id or self._derived_id
-                self._on_round(Round(tick.tag, time.monotonic(), voltage | readings, vin, dongle))
+                dongle = own_id or self._derived_id.name
+                self._on_round(Round(tick.tag, time.monotonic(), readings, vin, dongle))
         finally:
             if self._stopping.is_set():
                 elm.leave()

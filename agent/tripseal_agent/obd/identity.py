@@ -7,6 +7,7 @@ from pathlib import Path
 
 MACHINE_ID = Path("/etc/machine-id")
 MAX_LENGTH = 64
+WAIT_FOR_VIN_S = 35  # past the second try of a VIN that failed at first
 
 
 def _digest(text: str) -> str:
@@ -27,3 +28,24 @@ def from_host(url: str) -> str:
     with suppress(OSError):
         machine += MACHINE_ID.read_text(errors="replace")
     return f"HOST-{_digest(f'{machine} {url}')}"
+
+
+class DerivedIdentity:
+    """For a dongle with no name of its own. It has none until the VIN has had its chance, so that a trip has one."""
+
+    def __init__(self, url: str) -> None:
+        self.name: str | None = None
+        self._last_resort = from_host(url)
+        self._from_vin: str | None = None
+        self._awake_since_s: float | None = None
+
+    def on_round(self, now_s: float, vin: str | None, *, at_rest: bool) -> None:
+        self._from_vin = from_vin(vin) if vin else self._from_vin
+        if at_rest:
+            self.name, self._awake_since_s = self._from_vin, None
+            return
+        if self._awake_since_s is None:
+            self._awake_since_s = now_s
+        if self.name != self._last_resort:
+            waited = now_s - self._awake_since_s >= WAIT_FOR_VIN_S
+            self.name = self._from_vin or (self._last_resort if waited else None)

@@ -4,26 +4,17 @@ import math
 
 from tripseal_agent.obd import pids
 from tripseal_agent.obd.elm import Elm
+from tripseal_agent.obd.ignition import Ignition
 from tripseal_agent.obd.schedule import CHECK_PERIOD_S, JITTER_S, Schedule
 from tripseal_agent.obd.vehicle import Quirks, Vehicle, find_vehicle
 
-CHARGING_V = 13.2
-# Above this the battery is a lorry's 24 V one.
-MAX_12_V_SYSTEM_V = 18.0
 PARKED_VOLTAGE_PERIOD_S = 10
 REPORTED_VOLTAGE_PERIOD_S = 30
 SILENT_ROUNDS = 5
-FIRST_RETRY_S = 2
-MAX_RETRY_S = 60
-# ECUs can still be starting when the voltage rises.
-SEARCHES_ON_VOLTAGE = 3
+STANDING_KMH = 5
 PARK_AFTER_S = 10
 # A hybrid that is ready to go shows 0 rpm and a charging voltage. So does a car on a battery charger.
 PARK_WHILE_CHARGING_AFTER_S = 300
-
-
-def _is_charging(voltage_v: float) -> bool:
-    return (voltage_v / 2 if voltage_v > MAX_12_V_SYSTEM_V else voltage_v) >= CHARGING_V
 
 
 class Session:
@@ -51,35 +42,32 @@ class Session:
 
 
 class Poller:
-    """Starts parked: nothing goes on the bus without motion, or a rise to a charging voltage."""
+    """Starts parked: nothing goes on the bus without a sign that the ignition is on."""
 
-    def __init__(self, elm: Elm, quirks: Quirks) -> None:
+    def __init__(self, elm: Elm, quirks: Quirks, ignition: Ignition) -> None:
         self._elm = elm
         self._quirks = quirks
+        self._ignition = ignition
         self._session: Session | None = None
         self.health = "parked"
-        self._moving = False
-        self._charging = False
-        self._searches_on_voltage = 0
-        self._search_due_s = -math.inf
-        self._retry_s = FIRST_RETRY_S
         self._in_use_s = -math.inf
         self._voltage_due_s = -math.inf
+        # As they were when the vehicle last answered.
+        self._standing = True
+        self._was_charging = False
 
     def wake_if_due(self, now_s: float, moving: bool) -> dict[str, float]:
-        """Returns the voltage, if it was read. Searching for the vehicle can take many seconds."""
-        if moving and not self._moving:
-            self._search_at_once()
-        self._moving = moving
+        """Returns the voltage, if it is to be recorded. Searching for the vehicle can take many seconds."""
+        self._ignition.on_motion(now_s, moving)
         if self._session:
             return {}
         readings = {}
-        if now_s + JITTER_S >= self._voltage_due_s:
-            self._voltage_due_s = now_s + PARKED_VOLTAGE_PERIOD_S
-            readings = self._read_voltage()
-        if not (moving or self._searches_on_voltage):
-            self.health = "parked"
-        elif now_s + JITTER_S >= self._search_due_s:
+        if moving or now_s + JITTER_S >= self._voltage_due_s:
+            readings = self._read_voltage(now_s, PARKED_VOLTAGE_PERIOD_S)
+        if not self._ignition.may_be_on:
+            # After a fruitless search, a vehicle that moves is still one that does not answer.
+            self.health = self.health if moving else "parked"
+        elif self._ignition.search_is_due(now_s + JITTER_S):
             self._search(now_s)
         return readings
 
@@ -87,51 +75,62 @@ class Poller:
         if not self._session:
             return {}, None
         readings, vin = self._session.read(now_s)
-        # Last in every round, as it costs the bus nothing; recorded seldom, as it costs the report something.
-        voltage = self._read_voltage()
-        if now_s + JITTER_S >= self._voltage_due_s:
-            self._voltage_due_s = now_s + REPORTED_VOLTAGE_PERIOD_S
-            readings |= voltage
-        if self._moving or readings.get("obd_speed_kmh") or readings.get("rpm"):
-            self._in_use_s = now_s
-        if self._session.silent_rounds >= SILENT_ROUNDS:
-            self._close(now_s, "no_vehicle" if self._moving else "parked")
-        elif now_s - self._in_use_s >= (PARK_WHILE_CHARGING_AFTER_S if self._charging else PARK_AFTER_S):
-            self._close(now_s, "parked")
+        readings |= self._read_voltage(now_s, REPORTED_VOLTAGE_PERIOD_S)
+        if self._session.silent_rounds:
+            self._on_silence(now_s, self._session.silent_rounds)
+        else:
+            self._on_answers(now_s, readings)
         return readings, vin
 
-    def _read_voltage(self) -> dict[str, float]:
+    def _on_answers(self, now_s: float, readings: dict[str, float]) -> None:
+        self._was_charging = bool(self._ignition.charging)
+        if "obd_speed_kmh" in readings:
+            self._standing = readings["obd_speed_kmh"] < STANDING_KMH
+        if self._ignition.moving or readings.get("obd_speed_kmh") or readings.get("rpm"):
+            self._in_use_s = now_s
+        if now_s - self._in_use_s >= (PARK_WHILE_CHARGING_AFTER_S if self._was_charging else PARK_AFTER_S):
+            self._park(now_s, sure=True)
+
+    def _on_silence(self, now_s: float, rounds: int) -> None:
+        """The voltage alone will not do: it also falls when the engine stops itself at a light."""
+        charging = self._ignition.charging
+        if charging is False and (self._standing or self._was_charging):
+            self._park(now_s, sure=True)
+        elif rounds >= SILENT_ROUNDS:
+            # With no voltage to show the next start, only searching will.
+            if not self._ignition.moving or (charging and self._standing):
+                self._park(now_s, sure=not self._ignition.moving)
+            else:
+                self._lose(now_s)
+
+    def _read_voltage(self, now_s: float, recorded_every_s: int) -> dict[str, float]:
+        """Read often, as it costs the bus nothing; recorded seldom, as it costs the report something."""
         voltage_v = self._elm.voltage_v()
+        due = now_s + JITTER_S >= self._voltage_due_s
+        if due:
+            self._voltage_due_s = now_s + recorded_every_s
         if voltage_v is None:
             return {}
-        charging = _is_charging(voltage_v)
-        if not charging:
-            self._searches_on_voltage = 0
-        elif not self._charging and not self._session:
-            self._searches_on_voltage = SEARCHES_ON_VOLTAGE
-            self._search_at_once()
-        self._charging = charging
-        return {"voltage_v": voltage_v}
-
-    def _search_at_once(self) -> None:
-        self._search_due_s = -math.inf
-        self._retry_s = FIRST_RETRY_S
+        self._ignition.on_voltage(now_s, voltage_v)
+        return {"voltage_v": voltage_v} if due else {}
 
     def _search(self, now_s: float) -> None:
         if vehicle := find_vehicle(self._elm, self._quirks):
-            self._session = Session(vehicle)
-            self.health = "ok"
-            self._in_use_s = now_s
-            self._searches_on_voltage = 0
-            self._retry_s = FIRST_RETRY_S
+            self._ignition.on_vehicle_found()
+            self._session, self.health, self._in_use_s = Session(vehicle), "ok", now_s
         else:
-            self._searches_on_voltage = max(self._searches_on_voltage - 1, 0)
-            self._close(now_s, "no_vehicle")
+            self._lose(now_s)
+
+    def _lose(self, now_s: float) -> None:
+        self._ignition.on_no_vehicle(now_s)
+        self._close(now_s, "parked" if self._ignition.switched_off else "no_vehicle")
+
+    def _park(self, now_s: float, *, sure: bool) -> None:
+        self._ignition.on_switched_off(now_s, sure=sure)
+        self._close(now_s, "parked")
 
     def _close(self, now_s: float, health: str) -> None:
         self._elm.close_bus()
         self._session = None
         self.health = health
         self._voltage_due_s = min(self._voltage_due_s, now_s + PARKED_VOLTAGE_PERIOD_S)
-        self._search_due_s = now_s + self._retry_s
-        self._retry_s = min(self._retry_s * 2, MAX_RETRY_S)
