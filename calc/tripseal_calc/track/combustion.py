@@ -46,9 +46,7 @@ ENOUGH_READINGS = 5
 
 def fuel_kind(track: Track, registered: str | None, max_gap_s: float) -> FuelKind | None:
     """Diesel if either source says so; else the ECU's word, the register's, or petrol on evidence."""
-    name = (registered or "").strip().lower()
-    codes, counts = np.unique(_known(track["fuel_type"]), return_counts=True)
-    code = int(codes[counts.argmax()]) if len(codes) else 0
+    name, code = _stated(track, registered)
     if "diesel" in name:
         return DIESEL
     if code in BY_CODE or code in OTHER_CODES:
@@ -56,6 +54,19 @@ def fuel_kind(track: Track, registered: str | None, max_gap_s: float) -> FuelKin
     if name in BY_NAME or name in OTHER_NAMES:
         return BY_NAME.get(name)
     return PETROL if _shows_spark_ignition(track, max_gap_s) else None
+
+
+def is_unknown(track: Track, registered: str | None) -> bool:
+    """Neither the ECU nor the register names a fuel."""
+    name, code = _stated(track, registered)
+    return (
+        "diesel" not in name and name not in (*BY_NAME, *OTHER_NAMES) and code not in (*BY_CODE, *OTHER_CODES)
+    )
+
+
+def _stated(track: Track, registered: str | None) -> tuple[str, int]:
+    codes, counts = np.unique(_known(track["fuel_type"]), return_counts=True)
+    return (registered or "").strip().lower(), int(codes[counts.argmax()]) if len(codes) else 0
 
 
 def runs_lean(track: Track) -> bool:

@@ -10,6 +10,7 @@ from .drift import resting_places, said_to_move
 from .fixes import reachable, valid_fixes
 from .geodesy import steps_m
 from .model import Floats, Mask, Track
+from .noise import without_scatter
 from .parameters import TrackParameters
 from .series import (
     Rows,
@@ -127,6 +128,8 @@ def _by_fixes(track: Track, speed_kmh: Floats, vehicle_m: Floats, parameters: Tr
         line_m[jump] = trapezoids(fixes.time_s, receiver_mps, parameters.max_reading_gap_s)[jump]
     line_m[~_same_drive(fixes, step_m, parameters)] = np.nan
     outage = jump | ~lasts_at_most(step_s, max(parameters.fix_outage_s, _rhythm_s(fixes)))
+    own = place == np.arange(len(place))
+    line_m = without_scatter(fixes, line_m, own[:-1] & own[1:] & ~outage & ~np.isnan(line_m), parameters)
     followed = per_step(outage.astype(np.float64), rows, len(vehicle_m)) == 0
     return topped_up(track.time_s, np.where(followed, np.nan, vehicle_m), rows, line_m)
 

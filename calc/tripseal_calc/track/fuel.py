@@ -6,11 +6,11 @@ from enum import StrEnum
 
 import numpy as np
 
-from .combustion import RUNNING_RPM, FuelKind, fuel_kind, runs_lean
+from .combustion import DIESEL, PETROL, RUNNING_RPM, FuelKind, fuel_kind, is_unknown, runs_lean
 from .distance import Distance
 from .model import Floats, Mask, Track
 from .parameters import TrackParameters
-from .series import first_known, in_range, interpolated, trapezoids
+from .series import TIME_SLACK_S, first_known, in_range, interpolated, trapezoids
 
 AIR_J_PER_KG_K = 287.05
 # Above these, a reading is a PID's "not available" pattern and no measurement.
@@ -39,6 +39,10 @@ class Engine:
     fuel: str | None = None
     displacement_l: float | None = None
 
+    def over(self, other: "Engine") -> "Engine":
+        """What this one leaves unsaid comes from the other."""
+        return Engine(self.fuel or other.fuel, self.displacement_l or other.displacement_l)
+
 
 @dataclass(frozen=True)
 class Fuel:
@@ -47,6 +51,14 @@ class Fuel:
     coverage: float  # the share of the track's time
     time_s: Floats
     step_l: Floats  # from each sample to the next; NaN where nothing covers it
+    covered: dict[FuelMethod, Mask]  # the steps that each method gave
+
+    def between(self, start_s: float, end_s: float) -> "Fuel":
+        """The steps that lie within these times. Parts that adjoin at a sample add up to the whole."""
+        first = int(self.time_s.searchsorted(start_s - TIME_SLACK_S))
+        last = max(int(self.time_s.searchsorted(end_s + TIME_SLACK_S)) - 1, first)
+        covered = {method: steps[first:last] for method, steps in self.covered.items()}
+        return _summed(self.time_s[first : last + 1], self.step_l[first:last], covered)
 
     def covered_km(self, distance: Distance) -> float:
         """The distance over which `litres` were burnt. `distance` may be that of a longer track."""
@@ -57,20 +69,25 @@ class Fuel:
 
 
 def measure_fuel(track: Track, engine: Engine, parameters: TrackParameters) -> Fuel:
-    step_s = np.diff(track.time_s)
-    step_l = np.full(len(step_s), np.nan)
-    covered_s = dict.fromkeys(FuelMethod, 0.0)
+    step_l = np.full(max(len(track) - 1, 0), np.nan)
+    covered = {method: np.zeros(len(step_l), dtype=np.bool_) for method in FuelMethod}
     for method, rate_lph in _rates_lph(track, engine, parameters):
         found_l = trapezoids(track.time_s, rate_lph / 3600, parameters.max_reading_gap_s)
-        covered_s[method] += float(step_s[np.isnan(step_l) & ~np.isnan(found_l)].sum())
+        covered[method] |= np.isnan(step_l) & ~np.isnan(found_l)
         step_l = first_known(step_l, found_l)
         if not np.isnan(step_l).any():
             break
+    return _summed(track.time_s, step_l, covered)
+
+
+def _summed(time_s: Floats, step_l: Floats, covered: dict[FuelMethod, Mask]) -> Fuel:
+    step_s = np.diff(time_s)
+    covered_s = {method: float(step_s[steps].sum()) for method, steps in covered.items()}
     if not any(covered_s.values()):
-        return Fuel(None, FuelMethod.NONE, 0.0, track.time_s, step_l)
+        return Fuel(None, FuelMethod.NONE, 0.0, time_s, step_l, covered)
     coverage = float(step_s[~np.isnan(step_l)].sum() / step_s.sum())
     main = max(covered_s, key=covered_s.__getitem__)
-    return Fuel(float(np.nansum(step_l)), main, coverage, track.time_s, step_l)
+    return Fuel(float(np.nansum(step_l)), main, coverage, time_s, step_l, covered)
 
 
 def _rates_lph(
@@ -81,10 +98,13 @@ def _rates_lph(
     rpm = interpolated(track.time_s, track["rpm"], gap_s)
     yield FuelMethod.ECU_RATE, _sound(track, rpm, track["fuel_rate_lph"], MAX_FUEL_LPH)
     kind = fuel_kind(track, engine.fuel, gap_s)
+    if kind is None and not is_unknown(track, engine.fuel):
+        return
+    # The ECU has weighed the fuel, so only its density is in doubt. Petrol's gives the more litres.
+    lph_per_gps = 3600 / (kind or (DIESEL if runs_lean(track) else PETROL)).density_g_per_l
+    yield FuelMethod.ECU_RATE, _sound(track, rpm, track["fuel_rate_gps"] * lph_per_gps, MAX_FUEL_LPH)
     if kind is None:
         return
-    lph_per_gps = 3600 / kind.density_g_per_l
-    yield FuelMethod.ECU_RATE, _sound(track, rpm, track["fuel_rate_gps"] * lph_per_gps, MAX_FUEL_LPH)
     throttled = kind.spark_ignition and not runs_lean(track)
     lph_per_air_gps = _fuel_per_air(track, rpm, kind, throttled, gap_s) * lph_per_gps
     air_gps = interpolated(track.time_s, _sound(track, rpm, track["maf_gps"], MAX_AIR_GPS), gap_s)

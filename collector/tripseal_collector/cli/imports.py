@@ -5,12 +5,14 @@ from pathlib import Path
 
 import click
 
+from tripseal_calc.track.fuel import Engine
 from tripseal_collector.importing import importer
 from tripseal_collector.importing.changes import Tally
 from tripseal_collector.importing.uploads import Request
 from tripseal_collector.tables.options import ReadOptions, table_options
 from tripseal_collector.terminal import printable
 
+from .inspect import DISPLACEMENT, FUEL
 from .shared import INPUT_FILE, open_collector, tell
 
 PROGRESS_EVERY_S = 2
@@ -21,6 +23,9 @@ PROGRESS_EVERY_S = 2
 @click.option("--project", help="Needed only where several projects have such a table.")
 @click.option("--table", help="By default, each file's name.")
 @click.option("--device", help="Whose drive logs these are. By default, each file's name.")
+@click.option("--start", metavar="WHEN", help="The date, or date and time, of a drive log that lacks it.")
+@FUEL
+@DISPLACEMENT
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
 @click.option("--replace", is_flag=True, help="Withdraw the table's rows that the files lack.")
 @click.option("--again", is_flag=True, help="Read a file imported before, undoing later corrections to it.")
@@ -30,6 +35,9 @@ def import_files(
     project: str | None,
     table: str | None,
     device: str | None,
+    start: str | None,
+    fuel: str | None,
+    displacement_l: float | None,
     dry_run: bool,
     replace: bool,
     again: bool,
@@ -39,7 +47,8 @@ def import_files(
 
     A row supersedes the one with the same key, and both stay in the log.
     """
-    request = Request(files, options, project, table, device, replace, again, dry_run)
+    engine = Engine(fuel, displacement_l)
+    request = Request(files, options, project, table, device, replace, again, dry_run, engine, start)
     outcome = importer.import_files(open_collector(), request, _Progress())
     for warning in outcome.warnings:
         tell(f"Warning: {warning}")

@@ -19,6 +19,7 @@ COMMANDS = {
     "invite": "devices:invite",
     "revoke": "devices:revoke",
     "status": "status:status",
+    "inspect": "inspect:inspect",
     "import": "imports:import_files",
     "report": "report:report",
 }

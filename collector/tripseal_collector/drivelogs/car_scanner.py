@@ -14,7 +14,8 @@ def _is_long_header(labels: list[str]) -> bool:
 
 
 def _is_wide_header(labels: list[str]) -> bool:
-    return labels[0] == "time" and any(reading_named(label) in ("obd_speed_kmh", "rpm") for label in labels)
+    own = any(label == "longtitude" or reading_named(label) in ("obd_speed_kmh", "rpm") for label in labels)
+    return labels[0] == "time" and own
 
 
 def recognises_long(head: str) -> bool:
@@ -50,7 +51,7 @@ class _Sampler:
     """Readings come many times a second. A sample starts at each new position, or after a second."""
 
     def __init__(self, readings: Readings) -> None:
-        readings.undated("Car Scanner writes no date or time zone")
+        readings.has_date = readings.has_zone = False
         self._readings = readings
         self._start_ms: int | None = None
         self._position: tuple[float | None, float | None] = (None, None)
@@ -58,7 +59,7 @@ class _Sampler:
     def place(self, since_midnight_ms: int | None, header: Header, row: list[str]) -> int | None:
         """The time of the sample that a row belongs to."""
         if since_midnight_ms is None:
-            self._readings.leave_out("Rows with no readable time")
+            self._readings.leave_out("Rows with no readable time, to the second,")
             return None
         time_ms = nearest_day_ms(since_midnight_ms, self._start_ms or DAY_MS + since_midnight_ms)
         position = header.position(row, self._readings)

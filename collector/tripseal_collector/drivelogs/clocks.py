@@ -36,10 +36,10 @@ ZONES = {
     -3: "ADT BRT ART UYT CLST",
     -2.5: "NDT",
     -2: "BRST",
-    0: "GMT UTC Z WET",
-    1: "CET MEZ BST WEST WAT IST",
-    2: "CEST MESZ EET SAST CAT IST",
-    3: "EEST MSK EAT TRT IDT AST",
+    0: "GMT UTC Z WET WEZ",
+    1: "CET MEZ HNEC BST WEST WESZ WAT IST",
+    2: "CEST MESZ HAEC EET OEZ SAST CAT IST",
+    3: "EEST OESZ MSK EAT TRT IDT AST",
     4: "GST",
     5: "PKT",
     5.5: "IST",
@@ -77,7 +77,7 @@ def midnight_ms(year: str, month: str, day: str) -> int | None:
 @lru_cache(maxsize=64)
 def zone_offset_ms(zone: str, lon_degrees: int) -> int | None:
     """Of an abbreviation's meanings, the one closest to the solar time at that longitude."""
-    if found := re.fullmatch(r"(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?", zone):
+    if found := re.fullmatch(r"(?:GMT|UTC)?([+-])(\d\d?):?(\d\d)?", zone.replace("−", "-")):
         return int(f"{found[1]}1") * (int(found[2]) * HOUR_MS + int(found[3] or 0) * 60_000)
     meanings = [hours for hours, names in ZONES.items() if zone.upper() in names.split()]
     if not meanings:

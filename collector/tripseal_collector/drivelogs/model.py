@@ -17,9 +17,14 @@ class DriveLogError(TripsealError):
 class DriveLog:
     format: str  # nmea, gpx, torque, car_scanner or envirocar
     samples: list[Sample]  # one or more, with rising times; a fix and a reading need not share a sample
-    dated: bool  # False when the file lacks a date or a time zone, so that only its durations hold
+    has_date: bool  # without one, only the times of day hold
+    has_zone: bool  # without one, the times are local ones, counted as if they were UTC
     engine: Engine
     warnings: list[str]
+
+    @property
+    def dated(self) -> bool:
+        return self.has_date and self.has_zone
 
 
 def nearest_day_ms(time_of_day_ms: int, near_ms: int) -> int:

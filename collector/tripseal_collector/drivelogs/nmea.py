@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pynmea2
 
 from .clocks import midnight_ms, time_of_day_ms
+from .delimited import MAX_HEADER_CHARACTERS
 from .labels import KNOT_KMH
 from .model import DAY_MS, DriveLogError, nearest_day_ms
 from .readings import Readings, number
@@ -14,9 +15,11 @@ from .readings import Readings, number
 SENTENCE = re.compile(
     r"\$(?!P)[A-Z]{2}(?:RMC|GGA|GNS|GLL|GSA|GST|VTG|ZDA),[\w.,+ -]{0,200}(?:\*\w\w)?", re.ASCII
 )
+SPLIT_SENTENCE = re.compile(r'\$G[A-Z](?:RMC|GGA)("?[;\t]|",)')
 MEASURED_QUALITIES = ("1", "2", "3", "4", "5", "9")  # not none, dead reckoning, manual or simulated
 MEASURED_MODES = set("ADFPR")
 GPS_ERA_YEAR = 80
+FEW_SENTENCES = 10
 
 
 @dataclass
@@ -33,10 +36,12 @@ class Epoch:
 
 
 def recognises(head: str) -> bool:
-    return SENTENCE.search(head) is not None
+    return bool(SENTENCE.search(head) or SPLIT_SENTENCE.search(head))
 
 
 def read(text: str, readings: Readings) -> None:
+    if split := SPLIT_SENTENCE.search(text[:MAX_HEADER_CHARACTERS]):  # a spreadsheet made cells of it
+        text = text.replace('"', "").replace(split[1].strip('"'), ",")
     epochs = _epochs(text, readings)
     fixed = [epoch for epoch in epochs if epoch.position and not epoch.void]
     if not fixed:
@@ -47,7 +52,7 @@ def read(text: str, readings: Readings) -> None:
     # A receiver with no fix guesses the date, so only a fix's date is believed.
     time_ms = next((each.midnight_ms + each.time_of_day_ms for each in fixed if each.midnight_ms), None)
     if time_ms is None:
-        readings.undated("No RMC or ZDA sentence dates a fix")
+        readings.has_date = False
         time_ms = DAY_MS
     for epoch in epochs:
         own_ms = nearest_day_ms(epoch.time_of_day_ms, time_ms)
@@ -65,6 +70,7 @@ def _epochs(text: str, readings: Readings) -> list[Epoch]:
     lines = SENTENCE.findall(text)
     # Where most have a checksum, one that has none was cut short.
     checked = 2 * sum("*" in line for line in lines) > len(lines)
+    damaged = 0
     for line in lines:
         try:
             sentence = pynmea2.parse(line, check=checked)
@@ -81,6 +87,12 @@ def _epochs(text: str, readings: Readings) -> list[Epoch]:
                 _take_details(epochs[-1], sentence.sentence_type, fields)
         except ValueError:
             readings.leave_out("Sentences that are malformed or fail their checksum")
+            damaged += 1
+    if damaged > FEW_SENTENCES and 2 * damaged > len(lines):
+        raise DriveLogError(
+            "most sentences fail their checksum, as when a spreadsheet has reformatted their numbers. "
+            "Give the file as the receiver wrote it."
+        )
     return epochs
 
 

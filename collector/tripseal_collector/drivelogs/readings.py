@@ -1,6 +1,7 @@
 """Gathers what a reader finds, in any order, into samples."""
 
 import math
+import re
 from collections import Counter
 from datetime import datetime
 
@@ -8,11 +9,12 @@ from tripseal_calc.track.fuel import Engine
 from tripseal_protocol.samples import Sample
 
 from .corrections import Fixes, Series, correct
-from .labels import SAME, Conversion, conversion, reading_named
+from .labels import SAME, Conversion, conversion, looks_measured, reading_named
 from .model import DriveLog, DriveLogError
 
 LATEST_MS = 7_258_118_400_000  # the year 2200, where recordings end
 MAX_LABELS = 5000
+MAX_NAMED = 10
 RECEIVER_READINGS = ("speed_kmh", "hdop", "error_m", "satellites")
 MISSING = ("", "-", "–", "—", "nan", "n/a", "na", "#n/a", "null", "none", "∞", "-∞", "infinity", "-infinity")
 
@@ -36,10 +38,11 @@ class Readings:
     """Of two values for one reading at one time, the first stands."""
 
     def __init__(self) -> None:
-        self.dated = True
+        self.has_date = self.has_zone = True
         self.engine = Engine()
         self._warnings: list[str] = []
         self._left_out: Counter[str] = Counter()
+        self._unread: list[str] = []
         self._fixes: Fixes = {}
         self._blind_ms: set[int] = set()
         self._series: dict[tuple[str, str], tuple[Series, Conversion] | None] = {}
@@ -50,13 +53,13 @@ class Readings:
     def leave_out(self, what: str) -> None:
         self._left_out[what] += 1
 
-    def undated(self, why: str) -> None:
-        if self.dated:
-            self.warn(f"{why}, so the drive's durations hold but not its date and time.")
-        self.dated = False
-
     def time_ms(self, iso_text: str) -> int | None:
         """GPX and enviroCar define their times as UTC, so one with no zone is read so."""
+        if re.fullmatch(r"[\d-]{10}[T ]\d\d?:\d\d(Z|[-+][\d:]+)?|[\d-]{10}", iso_text.strip()):
+            raise DriveLogError(
+                f"its 'time' has lost its seconds ({iso_text.strip()!r}), as a spreadsheet may leave it. "
+                "Give the file as it was exported."
+            )
         try:
             moment = datetime.fromisoformat(iso_text.strip())
             return round(
@@ -96,6 +99,8 @@ class Readings:
             scale = conversion(name, unit) if name else None
             if name and not scale:
                 self.warn(f"{label!r} was left out: its unit, {unit!r}, is not one that it is known in.")
+            elif not name and looks_measured(label, unit):
+                self._unread.append(label)
             self._series[label, unit] = (Series(label, unit, name), scale) if name and scale else None
         found = self._series[label, unit]
         return found[0].name if found else None
@@ -120,6 +125,10 @@ class Readings:
         for time_ms in [time_ms for time_ms in samples if not 0 <= time_ms <= LATEST_MS]:
             self.leave_out("Samples dated before 1970 or after 2200")
             del samples[time_ms]
+        if self._unread:
+            labels = ", ".join(repr(label[:80]) for label in self._unread[:MAX_NAMED])
+            more = f" and {len(self._unread) - MAX_NAMED} more" if len(self._unread) > MAX_NAMED else ""
+            self.warn(f"Not read, being unknown: {labels}{more}. Rename a measurement to its English label.")
         warnings = self._warnings + [f"{what} were left out ({n})." for what, n in self._left_out.items()]
         if not samples:
             raise DriveLogError(
@@ -129,6 +138,5 @@ class Readings:
             )
         first_ms, last_ms = min(samples), max(samples)
         samples |= {ms: Sample(ms) for ms in self._blind_ms - samples.keys() if first_ms < ms < last_ms}
-        return DriveLog(
-            format_name, [samples[ms] for ms in sorted(samples)], self.dated, self.engine, warnings
-        )
+        ordered = [samples[ms] for ms in sorted(samples)]
+        return DriveLog(format_name, ordered, self.has_date, self.has_zone, self.engine, warnings)

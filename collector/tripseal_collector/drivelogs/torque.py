@@ -16,6 +16,7 @@ from .readings import RECEIVER_READINGS, Readings
 GPS_TIME = re.compile(r"\S+ +(?P<month>\S+) +(?P<day>\d\d?) +[\d:]{7,8} +(?P<zone>\S+) +(?P<year>\d{4})")
 DEVICE_DATES = (
     re.compile(r"(?P<day>\d\d?)[- ](?P<month>[^\d\s-]+)[- ](?P<year>\d{4})"),
+    re.compile(r"(?P<day>\d\d?)-(?P<month>\d\d?)[月월]-(?P<year>\d{4})"),
     re.compile(r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)"),
 )
 
@@ -87,6 +88,7 @@ def _device_times_ms(ticks: list[Tick], readings: Readings) -> list[int | None]:
                 "Give the file as Torque wrote it, before a spreadsheet reformatted them."
             )
         readings.warn("'Device Time' holds no time to the second, so the readings are timed by 'GPS Time'.")
+    readings.has_date = any(tick.gps_ms or tick.device_midnight_ms for tick in ticks)
     near_ms = next((tick.gps_ms for tick in ticks if tick.gps_ms), DAY_MS)
     times_ms: list[int | None] = []
     for tick in ticks:
@@ -121,8 +123,10 @@ def _zones_ms(ticks: list[Tick], readings: Readings) -> list[int]:
     offsets_ms = []
     for tick in ticks:
         zone = tick.zone or zone
-        offset_ms = zone_offset_ms(zone, round(lon))
-        if offset_ms is None:
-            readings.undated(f"The time zone {zone!r} is unknown" if zone else "The log names no time zone")
-        offsets_ms.append(offset_ms or 0)
+        if (offset_ms := zone_offset_ms(zone, round(lon))) is None:
+            if zone:
+                readings.warn(f"The time zone {zone!r} is unknown.")
+            readings.has_zone = False
+            return [0] * len(ticks)
+        offsets_ms.append(offset_ms)
     return offsets_ms

@@ -14,6 +14,7 @@ from tripseal_calc.track.fixes import valid_fixes
 from tripseal_calc.track.fuel import Engine, measure_fuel
 from tripseal_calc.track.model import Track
 from tripseal_calc.track.parameters import TrackParameters
+from tripseal_collector.importing.days import adjoining, imported_day
 from tripseal_collector.log.records import open_recording
 from tripseal_collector.storage.database import Database, upsert
 from tripseal_collector.storage.schema import entries, recordings, summaries, totals
@@ -38,12 +39,19 @@ def summarise_some(database: Database) -> bool:
             .order_by(recordings.c.position)
             .limit(BATCH)
         ).all()
-    if not waiting:
-        return False
-    rows = [
-        {"position": row.position, **_summary(Track.of(open_recording(row.content, bool(row.keyid))))}
-        for row in waiting
-    ]
+        if not waiting:
+            return False
+        imported = {row.position for row in waiting if not row.keyid}
+        imported |= {other for position in imported for other in adjoining(connection, position)}
+        rows = [
+            {"position": position, **_summary(*imported_day(connection, position))}
+            for position in sorted(imported)
+            if position <= waiting[-1].position
+        ]
+    for row in waiting:
+        if row.keyid:
+            track = Track.of(open_recording(row.content, signed=True))
+            rows.append({"position": row.position, **_summary(track, *track.time_s[[0, -1]], Engine())})
     with database.writing() as connection:
         upsert(connection, summaries, rows)
         upsert(
@@ -52,12 +60,12 @@ def summarise_some(database: Database) -> bool:
     return True
 
 
-def _summary(track: Track) -> dict[str, Any]:
+def _summary(track: Track, from_s: float, to_s: float, engine: Engine) -> dict[str, Any]:
     parameters = TrackParameters()
-    fuel = measure_fuel(track, Engine(), parameters)
+    fuel = measure_fuel(track, engine, parameters).between(from_s, to_s)
     mil = track["mil"][~np.isnan(track["mil"])]
     return {
-        "distance_km": measure_distance(track, parameters).km,
+        "distance_km": measure_distance(track, parameters).between(from_s, to_s).km,
         "fuel_l": fuel.litres,
         "fuel_method": fuel.method.value,
         "fuel_coverage": fuel.coverage,

@@ -3,20 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
+from functools import reduce
 from itertools import groupby, islice
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 from sqlalchemy import Connection, select
 
+from tripseal_calc.track.fuel import Engine
 from tripseal_collector.log.contents import ImportedTrack, TableRows, row_digest
 from tripseal_collector.log.derive import current_track
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.log.records import open_recording, packed_contents
 from tripseal_collector.storage.schema import recordings, row_digests
 from tripseal_protocol.entry import DAY_MS
 from tripseal_protocol.errors import TripsealError
 
+from .days import stored_track
 from .points import Point, points_of, recording_of
 from .spool import Spool
 from .uploads import Upload
@@ -84,7 +87,7 @@ def withdrawn_rows(connection: Connection, spool: Spool, upload: Upload, tally: 
     )
     while keys := list(islice(gone, ROWS_PER_ENTRY)):
         tally.withdrawn += len(keys)
-        yield msgspec.structs.replace(keyed, withdrawn=keys)
+        yield replace(keyed, withdrawn=keys)
 
 
 def changed_tracks(
@@ -95,10 +98,13 @@ def changed_tracks(
         position = connection.scalar(
             select(recordings.c.position).where(current_track(tally.project, device, day))
         )
-        old = {}
-        if position is not None:
-            old = points_of(open_recording(packed_contents(connection, [position])[position], signed=False))
-        points = old | {time_ms: _POINT.decode(value) for _, time_ms, value, _ in rows}
+        stored = None if position is None else stored_track(connection, position)
+        old, old_engine = (points_of(stored.recording), stored.engine) if stored else ({}, Engine())
+        given = {time_ms: _POINT.decode(value) for _, time_ms, value, _ in rows}
+        engines = {point.engine for point in given.values() if point.engine}
+        engine = _one_engine(device, engines | {old_engine} if old.keys() - given.keys() else engines)
+        engine = engine.over(old_engine)
+        points = old | given
         if len(points) > MAX_POINTS_PER_DAY:
             raise TripsealError(
                 f"{device} has over {MAX_POINTS_PER_DAY:,} rows in one day. Thin them to 1 Hz."
@@ -106,8 +112,20 @@ def changed_tracks(
         recording = recording_of([points[time_ms] for time_ms in sorted(points)])
         # Compared as stored, since storing rounds the readings.
         new = points_of(recording) if old else points
-        if sum(tally.count(old.get(time_ms), new[time_ms]) for _, time_ms, _, _ in rows):
-            yield ImportedTrack(tally.project, device, uploads[rows[0][3]].source, recording)
+        old = old if engine == old_engine else {ms: replace(old[ms], engine=old_engine) for ms in old}
+        if sum(tally.count(old.get(time_ms), new[time_ms]) for time_ms in given):
+            yield ImportedTrack(tally.project, device, uploads[rows[0][3]].source, recording, engine)
+
+
+def _one_engine(device: str, engines: set[Engine]) -> Engine:
+    """A device's day has one engine, lest one vehicle's formula be applied to another's readings."""
+    merged = reduce(Engine.over, engines, Engine())
+    if any(engine.over(merged) != merged for engine in engines):
+        raise TripsealError(
+            f"{device} would have two different engines on one day. Give each vehicle its own --device, or "
+            "import all of that day's logs together with --again, --fuel and --displacement-l."
+        )
+    return merged
 
 
 def _chunk(upload: Upload) -> TableRows:

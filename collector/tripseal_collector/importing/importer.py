@@ -9,13 +9,14 @@ import msgspec
 from sqlalchemy import Connection, select
 
 from tripseal_calc.framework.common_tables import TRACKS
-from tripseal_collector.drivelogs import read_drive_log
+from tripseal_collector.drivelogs import DriveLogError, read_drive_log
+from tripseal_collector.drivelogs.dating import in_utc
 from tripseal_collector.fleet.enrolment import checked_name
 from tripseal_collector.home import Collector
 from tripseal_collector.log.append import append_content
 from tripseal_collector.log.contents import Content, row_key
 from tripseal_collector.storage.schema import imports
-from tripseal_collector.tables.reader import read_table
+from tripseal_collector.tables.reader import read_table, zone_named
 from tripseal_protocol.errors import TripsealError
 
 from .changes import Tally, changed_rows, changed_tracks, withdrawn_rows
@@ -96,7 +97,7 @@ def _rows(
         read_table, zone=upload.project.zone, options=request.options, warn=warn, progress=progress
     )
     if upload.is_drive_log:
-        yield from _drive_log_rows(upload, request.device, warn)
+        yield from _drive_log_rows(upload, request, warn)
     elif upload.table is TRACKS:
         for track_row in read(upload.path, TRACKS):
             yield _spooled(track_row.device, point_of(track_row))
@@ -105,19 +106,24 @@ def _rows(
             yield row_key(upload.table.key, row).decode(), 0, msgspec.json.encode(row)
 
 
-def _drive_log_rows(upload: Upload, device: str | None, warn: Callable[[str], None]) -> Iterator[SpooledRow]:
-    name = upload.source.name
-    log = read_drive_log(upload.path)
-    if not log.dated:
-        raise TripsealError(
-            f"{name} does not say when it was driven. `tripseal inspect` can still measure it."
-        )
+def _drive_log_rows(upload: Upload, request: Request, warn: Callable[[str], None]) -> Iterator[SpooledRow]:
+    name, options = upload.source.name, request.options
+    log = read_drive_log(upload.path, options)
+    zone = zone_named(options.zone) if options.zone else upload.project.zone
+    try:
+        log = in_utc(log, request.start, zone, options)
+    except DriveLogError as error:
+        raise DriveLogError(f"{name}: {error}") from error
     for warning in log.warnings:
         warn(f"{name}: {warning}")
-    if not device:
+    if not request.device:
         warn(f"{name}: the device is named after the file. Give --device to name another.")
-    device = checked_name(device or upload.path.stem, "device")
-    return (_spooled(device, Point(sample)) for sample in log.samples)
+    try:
+        device = checked_name(request.device or upload.path.stem, "device")
+    except TripsealError as error:
+        raise TripsealError(f"{name}: {error} Give --device.") from error
+    engine = request.engine.over(log.engine)
+    return (_spooled(device, Point(sample, engine=engine)) for sample in log.samples)
 
 
 def _spooled(device: str, point: Point) -> SpooledRow:

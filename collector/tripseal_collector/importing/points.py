@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import msgspec
 
 from tripseal_calc.framework.common_tables import TrackPoint
+from tripseal_calc.track.fuel import Engine
 from tripseal_protocol.recording import Recording, Sighting, VinReading, record
 from tripseal_protocol.samples import STEPS_PER_UNIT, Sample
 
@@ -18,6 +19,7 @@ class Point(msgspec.Struct, array_like=True):
     sample: Sample
     dongle: str | None = None
     vin: str | None = None
+    engine: Engine | None = None  # in the spool alone: an entry holds it once
 
 
 def point_of(row: TrackPoint) -> Point:

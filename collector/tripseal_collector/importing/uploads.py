@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -11,8 +11,10 @@ import msgspec
 from tripseal_calc.framework.common_tables import TRACKS
 from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.tables import Row, Table
+from tripseal_calc.track.fuel import Engine
 from tripseal_collector.config.projects import Projects, find_methodology, find_project
 from tripseal_collector.drivelogs import is_drive_log
+from tripseal_collector.drivelogs.dating import NAMED_START
 from tripseal_collector.log.contents import Source
 from tripseal_collector.spelling import suggestion
 from tripseal_collector.tables.names import table_name
@@ -32,6 +34,8 @@ class Request:
     replace: bool = False  # withdraw the rows that the files lack
     again: bool = False  # read even a file that has been imported before
     dry_run: bool = False
+    engine: Engine = field(default_factory=Engine)  # of the drive logs, over what they say themselves
+    start: str | None = None  # of a drive log that holds no date
 
 
 @dataclass(frozen=True)
@@ -49,7 +53,12 @@ def identify(projects: Projects, request: Request) -> list[Upload]:
     paths = list(dict.fromkeys(request.paths))
     for path in paths:
         file_size(path)
-    logs = {path for path in paths if request.table in (None, TRACKS.name) and is_drive_log(path)}
+    may_be_logs = paths if request.table in (None, TRACKS.name) else []
+    logs = {path for path in may_be_logs if is_drive_log(path, request.options)}
+    if not logs and (request.start or request.engine != Engine()):
+        raise TripsealError("--start, --fuel and --displacement-l are for drive logs, and no file is one.")
+    if request.start and len(logs) > 1:
+        raise TripsealError("--start dates one drive log. Import each on its own.")
     names = {path: TRACKS.name if path in logs else request.table or table_name(path) for path in paths}
     uploads = []
     for path, name in names.items():
@@ -60,7 +69,8 @@ def identify(projects: Projects, request: Request) -> list[Upload]:
                 f"{path.name}: project {project.name} has no table {name!r}. {suggestion(name, tables)} "
                 "Name the file after its table, or give --table."
             )
-        uploads.append(Upload(path, project, tables[name], _source(path, project, request), path in logs))
+        source = _source(path, project, request, path in logs)
+        uploads.append(Upload(path, project, tables[name], source, path in logs))
     return uploads
 
 
@@ -91,9 +101,12 @@ def _project(projects: Projects, chosen: str | None, path: Path, name: str, name
     )
 
 
-def _source(path: Path, project: Project[Any], request: Request) -> Source:
+def _source(path: Path, project: Project[Any], request: Request, is_log: bool) -> Source:
     with path.open("rb") as file:
         sha256 = hashlib.file_digest(file, "sha256").hexdigest()
     stated = {name: value for name, value in msgspec.structs.asdict(request.options).items() if value}
-    how = msgspec.json.encode([sha256, project.zone.key, request.device, stated], order="sorted")
-    return Source(path.name.encode(errors="replace").decode(), sha256, digest(how))
+    name = path.name.encode(errors="replace").decode()
+    # A drive log's name may give its device and its date.
+    of_log = [request.device or name, NAMED_START.findall(name), request.start, request.engine]
+    how = [sha256, project.zone.key, of_log if is_log else None, stated]
+    return Source(name, sha256, digest(msgspec.json.encode(how, order="sorted")))

@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import msgspec
 
 from tripseal_calc.framework.claims import subject
+from tripseal_calc.track.fuel import Engine
 from tripseal_protocol.codec import digest
 from tripseal_protocol.entry import Kind, tag
 from tripseal_protocol.recording import Name, Recording
@@ -90,6 +91,7 @@ class ImportedTrack(Content, frozen=True):
     device: Name
     source: Source
     recording: Recording
+    engine: Engine = msgspec.field(default_factory=Engine)  # a claim of the log or the operator, no reading
 
     def tags(self) -> tuple[str, ...]:
         return (tag("project", self.project),)

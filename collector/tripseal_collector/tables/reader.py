@@ -38,7 +38,7 @@ def read_table(
     A row that the file repeats exactly is yielded again. `progress` is told how many rows were read so far.
     """
     check_options(table, options)
-    zone = _zone(options.zone) if options.zone else zone
+    zone = zone_named(options.zone) if options.zone else zone
     grid, header = find_table(path, table, zone.key, options, warn)
     findings = Findings(path.name, header.line)
     warn_once = cache(lambda message: warn(f"{path.name}: {message}"))
@@ -87,7 +87,7 @@ class Findings:
             raise BadTable(sorted(self.problems, key=lambda problem: problem.line), self.count)
 
 
-def _zone(name: str) -> ZoneInfo:
+def zone_named(name: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
     except (ZoneInfoNotFoundError, ValueError, OSError):

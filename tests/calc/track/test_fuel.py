@@ -21,7 +21,9 @@ def test_the_ecus_rate_comes_first_and_integrates_by_trapezoids():
 
 def test_a_mass_rate_needs_the_fuels_density():
     assert burn("diesel", fuel_rate_gps=0.832).litres == pytest.approx(3.6)
-    assert burn(fuel_rate_gps=0.832).litres is None
+    assert burn(fuel_rate_gps=0.745).litres == pytest.approx(3.6)
+    assert burn(fuel_rate_gps=0.832, lambda_measured=1.8).litres == pytest.approx(3.6)
+    assert burn("cng", fuel_rate_gps=0.832).litres is None
 
 
 def test_a_gap_of_30_s_is_bridged_and_one_of_31_s_is_not():

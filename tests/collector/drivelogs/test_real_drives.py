@@ -3,12 +3,9 @@
 import pytest
 
 from tests.needs import shared
-from tripseal_calc.track.distance import measure_distance
-from tripseal_calc.track.fuel import measure_fuel
-from tripseal_calc.track.model import Track
-from tripseal_calc.track.parameters import TrackParameters
-from tripseal_collector.drivelogs import is_drive_log, read_drive_log
-from tripseal_protocol.recording import record
+from tripseal_collector.drivelogs import is_drive_log
+
+from .logs import inspected
 
 
 @pytest.mark.parametrize(
@@ -24,12 +21,12 @@ from tripseal_protocol.recording import record
     ],
 )
 def test_distance_is_within_3_percent_and_fuel_within_5(name, gnss_km, obd_km, litres, method):
-    log = read_drive_log(shared(f"data/{name}"))
-    track, parameters = Track.of(record(log.samples)), TrackParameters()
-    distance, fuel = measure_distance(track, parameters), measure_fuel(track, log.engine, parameters)
-    assert distance.km == pytest.approx(gnss_km or obd_km, rel=0.03)
-    assert distance.vehicle_km == (obd_km and pytest.approx(obd_km, rel=0.03))
-    assert (fuel.litres, fuel.method) == (litres and pytest.approx(litres, rel=0.05), method)
+    found = inspected(shared(f"data/{name}"))
+    assert found["distance_km"] == pytest.approx(gnss_km or obd_km, rel=0.03)
+    assert found["gnss_km"] == (gnss_km and found["distance_km"])
+    assert found["vehicle_km"] == (obd_km and pytest.approx(obd_km, rel=0.03))
+    assert (found["fuel_l"], found["fuel_method"]) == (litres and pytest.approx(litres, rel=0.05), method)
+    assert sum(trip["distance_km"] for trip in found["trips"]) == pytest.approx(found["distance_km"])
 
 
 def test_no_table_is_taken_for_a_drive_log():
