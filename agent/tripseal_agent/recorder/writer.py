@@ -8,7 +8,7 @@ from collections.abc import Callable
 import msgspec
 from sqlite_utils import Database
 
-from tripseal_protocol.recording import Outage
+from tripseal_protocol.recording import Outage, Recording
 
 from ..store import DiskFull, Store, StoreError
 from ..store.joining import Chunk, without_invalid_names
@@ -47,9 +47,8 @@ class Writer:
                 self._held.append(command)
         elif len(self._held) < MAX_HELD_CHUNKS:
             self._held.append(self._noting_loss(command))
-        elif self._lost_from_ms is None:
-            log.error("Memory for unsaved samples is used up. Samples are lost until the disk can be written")
-            self._lost_from_ms = command.chunk.start_ms
+        else:
+            self._lose(command.chunk)
         if self.problem is None:
             self.flush()
 
@@ -67,6 +66,21 @@ class Writer:
             if self.problem:
                 log.info("The disk can be written again")
             self.problem = None
+
+    def _lose(self, chunk: Recording) -> None:
+        """Noted in the last chunk held, since the trip may end before there is room for another."""
+        if self._lost_from_ms is None:
+            log.error("Memory for unsaved samples is used up. Samples are lost until the disk can be written")
+            self._lost_from_ms = chunk.start_ms
+        lost = Outage("disk", self._lost_from_ms, max(self._lost_from_ms, chunk.end_ms))
+        for index in range(len(self._held) - 1, -1, -1):
+            if isinstance(save := self._held[index], Save):
+                others = [
+                    gap for gap in save.chunk.outages if (gap.part, gap.from_ms) != ("disk", lost.from_ms)
+                ]
+                noted = msgspec.structs.replace(save.chunk, outages=(*others, lost))
+                self._held[index] = save._replace(chunk=noted)
+                return
 
     def _noting_loss(self, save: Save) -> Save:
         from_ms, self._lost_from_ms = self._lost_from_ms, None

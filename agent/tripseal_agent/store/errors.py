@@ -22,6 +22,10 @@ class Damaged(StoreError):
     pass
 
 
+def disk_full(home: Path) -> DiskFull:
+    return DiskFull(f"the disk that holds {home} is full; free some space. What was saved is intact")
+
+
 def translate(error: sqlite3.Error | OSError, home: Path) -> StoreError:
     code = getattr(error, "sqlite_errorcode", 0) & 0xFF
     if code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB) or "unsupported file format" in str(error):
@@ -33,5 +37,5 @@ def translate(error: sqlite3.Error | OSError, home: Path) -> StoreError:
     )
     no_space = isinstance(error, OSError) and error.errno in (errno.ENOSPC, errno.EDQUOT)
     if code == sqlite3.SQLITE_FULL or cramped or no_space:
-        return DiskFull(f"the disk that holds {home} is full; free some space. What was saved is intact")
+        return disk_full(home)
     return StoreError(f"cannot use the database in {home}: {error}. Check the card and the folder's owner")

@@ -45,8 +45,13 @@ def connect(path: Path) -> Database:
     connection = sqlite3.connect(path, timeout=_BUSY_TIMEOUT_S, check_same_thread=False)
     try:
         db = Database(connection, execute_plugins=False)
+        if not path.stat().st_size:
+            db.execute("PRAGMA page_size=1024")  # a save is a few hundred bytes, and writes whole pages
+            db.execute("PRAGMA auto_vacuum=FULL")  # or the file would never shrink
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "secure_delete=ON", "cache_size=-512"):
             db.execute(f"PRAGMA {pragma}").fetchall()
+        # A short journal is soon written over. One that grows costs a file system commit for each save.
+        db.execute("PRAGMA wal_autocheckpoint=32").fetchall()
         _migrate(db, path)
     except BaseException:
         connection.close()
