@@ -1,8 +1,11 @@
 """The `tripseal-sim` command."""
 
 import math
+import re
+import shlex
 import time
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Literal, get_args
 
@@ -11,7 +14,18 @@ import click
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.version import VERSION
 
+from .dongle import Protocol
+from .dongle.gatt import LAYOUTS
 from .drive import Drive, Truth, make_drive
+from .fault_option import (
+    NAMES,
+    CommandWithFaults,
+    Fault,
+    as_received,
+    clock_error_ms,
+    dongle_faults,
+    parse_faults,
+)
 from .receiver import faults
 from .replay import load_drive
 from .rig import Dongle, Receiver, Rig
@@ -23,12 +37,13 @@ WAIT_FOR_AGENT_S = 86_400
 DRAIN_S = 1  # for the last fixes to pass through gpsd
 PORT = click.IntRange(0, 65535)
 MADE_UP_ONLY = ("car", "km", "seed", "warning_light")
-STRETCH_FAULTS = {
-    "tunnel": faults.tunnel,
-    "jump": faults.jump,
-    "drift": faults.drift,
-    "vanish": faults.vanish,
-}
+PROTOCOLS = {each.name.lower().replace("_", "-"): each for each in Protocol}
+
+
+def _vin(_: click.Context, __: click.Parameter, value: str | None) -> str | None:
+    if value is not None and not re.fullmatch(r"[A-Za-z0-9]{17}", value):
+        raise click.BadParameter("give 17 letters and digits")
+    return value and value.upper()
 
 
 def _finite(_: click.Context, __: click.Parameter, value: float | None) -> float | None:
@@ -37,7 +52,7 @@ def _finite(_: click.Context, __: click.Parameter, value: float | None) -> float
     return value
 
 
-@click.command()
+@click.command(cls=CommandWithFaults)
 @click.argument("log", required=False, type=click.Path(path_type=Path))
 @click.option("--car", type=click.Choice(get_args(Kind)), default="petrol", show_default=True)
 @click.option("--km", type=click.FloatRange(0.1, 2000), default=10, show_default=True, callback=_finite)
@@ -45,11 +60,20 @@ def _finite(_: click.Context, __: click.Parameter, value: float | None) -> float
 @click.option("--warning-light", is_flag=True, help="Drive with the engine warning light on.")
 @click.option(
     "--fault",
-    "stretches",
-    type=(click.Choice(list(STRETCH_FAULTS)), click.IntRange(0), click.IntRange(1)),
+    "chosen",
     multiple=True,
-    metavar="KIND FROM_S FOR_S",
-    help=f"A receiver fault: {', '.join(STRETCH_FAULTS)}. May be repeated.",
+    callback=parse_faults,
+    metavar="NAME [FROM_S FOR_S]",
+    help=f"Throughout, or for a stretch. May be repeated. One of: {', '.join(NAMES)}.",
+)
+@click.option("--protocol", type=click.Choice(list(PROTOCOLS)), default="can-11", show_default=True)
+@click.option("--vin", callback=_vin, help="The car's VIN. By default, one that is plainly made up.")
+@click.option(
+    "--gatt",
+    type=click.Choice(list(LAYOUTS)),
+    default="generic",
+    show_default=True,
+    help="The services of a ble dongle.",
 )
 @click.option(
     "--speed",
@@ -78,7 +102,10 @@ def simulate(
     km: float,
     seed: int,
     warning_light: bool,
-    stretches: tuple[tuple[str, int, int], ...],
+    chosen: list[Fault],
+    protocol: str,
+    vin: str | None,
+    gatt: str,
     speed: float | None,
     dongle: Dongle | Literal["none"] | None,
     receiver: Receiver,
@@ -95,13 +122,21 @@ def simulate(
             drive = faults.noise(
                 make_drive(route, 0, Car(car, warning_light=warning_light), seed=seed), seed=seed
             )
-        for kind, from_s, for_s in stretches:
-            drive = STRETCH_FAULTS[kind](drive, from_s, for_s)
+        drive = as_received(replace(drive, vin=vin or drive.vin).then_parked(), chosen)
         dongle = dongle or ("tcp" if drive.offered else "none")
         link = None if dongle == "none" else dongle
-        with Rig(drive.then_parked(), link, receiver, obd_port=obd_port, gpsd_port=gpsd_port) as rig:
+        with Rig(
+            drive,
+            link,
+            receiver,
+            protocol=PROTOCOLS[protocol],
+            gatt=gatt,
+            obd_port=obd_port,
+            gpsd_port=gpsd_port,
+        ) as rig:
+            _set_faults(rig, chosen, 0)
             _announce(rig, receiver)
-            truth = _play(rig, speed)
+            truth = _play(rig, speed, chosen)
     except TripsealError as error:
         raise click.ClickException(str(error)) from None
     fuel = "no fuel measured" if truth.fuel_l is None else f"{truth.fuel_l:.3f} L"
@@ -120,17 +155,23 @@ def _announce(rig: Rig, receiver: Receiver) -> None:
     if receiver == "nmea":
         click.echo(f"Start gpsd:  gpsd -N -b -S PORT tcp://{rig.gpsd_address}")
         options[options.index(rig.gpsd_address)] = "127.0.0.1:PORT"
-    click.echo(f"Waiting for: tripseal-agent -C DIR run {' '.join(options)}")
+    settings = "".join(f"{name}={shlex.quote(value)} " for name, value in rig.agent_environment.items())
+    click.echo(f"Waiting for: {settings}tripseal-agent -C DIR run {' '.join(options)}")
 
 
-def _play(rig: Rig, speed: float | None) -> Truth:
+def _set_faults(rig: Rig, chosen: list[Fault], at_s: float) -> None:
+    rig.elm.faults, rig.clock_error_ms = dongle_faults(chosen, at_s), clock_error_ms(chosen, at_s)
+
+
+def _play(rig: Rig, speed: float | None, chosen: list[Fault]) -> Truth:
     """Ctrl-C ends the drive where it is."""
     rig.wait_for_client(WAIT_FOR_AGENT_S)
     drive = _dated(rig.drive, speed)
     click.echo(f"Playing {(drive.end_ms - drive.start_ms) / 60_000:.0f} minutes, the last 3 parked", err=True)
     truth = drive.truths[0]
     with suppress(KeyboardInterrupt):
-        for _, so_far in zip(rig.steps(drive, speed), drive.truths, strict=True):
+        for sample, so_far in zip(rig.steps(drive, speed), drive.truths, strict=True):
+            _set_faults(rig, chosen, (sample.time_ms - drive.start_ms) / 1000 + 1)
             truth = so_far
         time.sleep(DRAIN_S)
     return truth

@@ -15,6 +15,7 @@ from .geo import distance_m
 
 HOLD_MS = 5_000  # a logger reads one value at a time, and the car has them all in between
 MAX_RATE_GAP_MS = 30_000
+REPLAY_VIN = "1ZZTESTREPLAY0001"
 
 
 def load_drive(path: Path, start_ms: int | None = None) -> Drive:
@@ -35,7 +36,7 @@ def recorded_drive(samples: Sequence[Sample]) -> Drive:
         Truth(distance_km, fuel_l if fuelled else None)
         for distance_km, fuel_l in zip(distances_km, _integral(samples, "fuel_rate_lph"), strict=True)
     ]
-    return Drive(list(_held(samples)), truths)
+    return Drive(list(_held(samples)), truths, REPLAY_VIN)
 
 
 def _held(samples: Sequence[Sample]) -> Iterator[Sample]:

@@ -7,20 +7,22 @@ with Rig(load_drive(log).then_parked(), dongle="pty", receiver="gpsd") as rig:
 
 import time
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from typing import Literal, Self
+
+import msgspec
 
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.samples import Sample
 
-from .dongle import Elm327, serve_pty, serve_tcp
+from .dongle import Elm327, Protocol, Served, serve_ble, serve_pty, serve_tcp
 from .drive import Drive, car_readings, position
 from .geo import bearing_deg
 from .receiver.feed import Feed
 from .receiver.real_gpsd import real_gpsd
 from .receiver.stand_in import GpsdStandIn
 
-Dongle = Literal["tcp", "pty"]
+Dongle = Literal["tcp", "pty", "ble"]
 # stand-in: our own gpsd protocol. gpsd: the real one, started here. nmea: sentences, for a gpsd of your own.
 Receiver = Literal["stand-in", "gpsd", "nmea"]
 
@@ -40,12 +42,17 @@ class Rig:
         receiver: Receiver = "stand-in",
         *,
         dongle_id: str | None = None,
+        protocol: Protocol = Protocol.CAN_11,
+        gatt: str = "generic",
         obd_port: int = 0,
         gpsd_port: int = 0,
     ) -> None:
         self.drive = drive
-        self.elm = Elm327(self.state, drive.offered, drive.vin, identifier=dongle_id)
+        self.elm = Elm327(self.state, drive.offered, drive.vin, protocol, identifier=dongle_id)
         self.obd_url: str | None = None
+        self.agent_environment: dict[str, str] = {}
+        self.clock_error_ms = 0  # of the receiver's dates; it may be set at any time
+        self._gatt = gatt
         self._dongle, self._receiver = dongle, receiver
         self._obd_port, self._gpsd_port = obd_port, gpsd_port
         self._readings: dict[str, float] | None = None
@@ -61,17 +68,22 @@ class Rig:
                 self.feed = stack.enter_context(kind(self._gpsd_port))
                 self.gpsd_address = self.feed.address
             if self._dongle:
-                served = serve_pty(self.elm) if self._dongle == "pty" else serve_tcp(self.elm, self._obd_port)
-                self.obd_url = stack.enter_context(served).url
+                served = stack.enter_context(self._serve_dongle())
+                self.obd_url, self.agent_environment = served.url, served.environment
             self._parts = stack.pop_all()
         return self
+
+    def _serve_dongle(self) -> AbstractContextManager[Served]:
+        if self._dongle == "ble":
+            return serve_ble(self.elm, self._gatt)
+        return serve_pty(self.elm) if self._dongle == "pty" else serve_tcp(self.elm, self._obd_port)
 
     def __exit__(self, *_: object) -> None:
         self._parts.close()
 
     @property
     def agent_options(self) -> list[str]:
-        return ["--gpsd", self.gpsd_address, *(["--obd", self.obd_url] if self.obd_url else [])]
+        return ["--gpsd", self.gpsd_address, "--obd", self.obd_url or "none"]
 
     def state(self) -> dict[str, float] | None:
         """The car's readings now. The ignition is off before a drive and after it."""
@@ -80,7 +92,7 @@ class Rig:
     def wait_for_client(self, timeout_s: float = CLIENT_TIMEOUT_S) -> None:
         if not self.feed.wait_for_listener(timeout_s):
             raise TripsealError(f"nobody watched {self.gpsd_address} within {timeout_s:g} s: start the agent")
-        if self._dongle and not self.elm.wait_for_client(timeout_s):
+        if self._dongle and self.elm.faults.answers and not self.elm.wait_for_client(timeout_s):
             raise TripsealError(
                 f"nobody spoke to {self.obd_url} within {timeout_s:g} s: give the agent --obd"
             )
@@ -102,7 +114,8 @@ class Rig:
             self._readings = car_readings(sample)
             heard = not any(first <= sample.time_ms <= last for first, last in drive.silences_ms)
             if heard:
-                self.feed.send(sample, self._course_deg(sample))
+                dated = msgspec.structs.replace(sample, time_ms=sample.time_ms + self.clock_error_ms)
+                self.feed.send(dated, self._course_deg(sample))
             if not speed and not (heard and self._dongle and self.elm.wait_for_round(ROUND_TIMEOUT_S)):
                 time.sleep(MIN_STEP_S)
             yield sample

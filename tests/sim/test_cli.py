@@ -39,6 +39,16 @@ def test_a_missing_log_is_named(tmp_path):
     assert "absent.csv" in result.stderr
 
 
-@pytest.mark.parametrize("arguments", [["--km", "nan"], ["--speed", "0"], ["drive.csv", "--car", "diesel"]])
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["--km", "nan"],
+        ["--speed", "0"],
+        ["--fault", "gremlins"],
+        ["--fault", "mute", "5", "0"],
+        ["--vin", "1"],
+        ["drive.csv", "--car", "diesel"],
+    ],
+)
 def test_a_wrong_call_is_refused(arguments):
     assert CliRunner().invoke(simulate, arguments).exit_code == 2

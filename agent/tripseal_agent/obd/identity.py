@@ -31,7 +31,7 @@ def from_host(url: str) -> str:
 
 
 class DerivedIdentity:
-    """For a dongle with no name of its own. It has none until the VIN has had its chance, so that a trip has one."""
+    """For a nameless dongle. It stays so until the VIN has had its chance, so that a trip has one name."""
 
     def __init__(self, url: str) -> None:
         self.name: str | None = None

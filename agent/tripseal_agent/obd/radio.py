@@ -20,7 +20,7 @@ T = TypeVar("T")
 
 
 class Radio:
-    """An event loop of its own. bleak keeps its picture of BlueZ per loop, so a new one outlives a restart."""
+    """Has its own event loop: bleak keeps its picture of BlueZ per loop, so each starts with a fresh one."""
 
     def __init__(self) -> None:
         self._runner = asyncio.Runner(loop_factory=asyncio.new_event_loop)

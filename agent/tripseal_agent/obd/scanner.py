@@ -22,7 +22,7 @@ log = logging.getLogger(__name__)
 
 
 class DongleScanner:
-    """`on_heard` is called on the scanner's thread, once a scan for each dongle. No failure reaches the caller."""
+    """`on_heard` is called on the scanner's thread, once a scan for each dongle. Failures are retried."""
 
     def __init__(self, on_heard: Callable[[str], None]) -> None:
         self.problem: str | None = None  # why the last scan failed

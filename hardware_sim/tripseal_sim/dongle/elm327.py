@@ -28,6 +28,8 @@ Step = str | float
 class Counters:
     bus_requests: int = 0
     interruptions: int = 0  # commands sent before the prompt
+    connects: int = 0  # attempts, over Bluetooth LE
+    scanners: int = 0  # clients scanning now
     commands: Counter[str] = field(default_factory=Counter)
 
 
@@ -126,6 +128,8 @@ class Elm327:
 
     def _describe(self, name: str) -> str | None:
         if name == "RV":
+            if self.faults.resting_v and not self._running_state():
+                return self.faults.voltage_format.format(self.faults.resting_v)
             usual_v = CHARGING_V if self._running_state() else RESTING_V
             return self.faults.voltage_format.format((self._state() or {}).get("voltage_v", usual_v))
         number = self._fixed_protocol or f"A{self._protocol if self.bus_open else 0}"
@@ -142,6 +146,7 @@ class Elm327:
         state = self._running_state()
         if not state or faults.silent_car or self._fixed_protocol not in (None, self._protocol):
             return [*steps, "NO DATA\r" if self.bus_open else "UNABLE TO CONNECT\r"]
+        state = {**state, "rpm": 0} if faults.zero_rpm else state
         dots = "..." if faults.dots_before_frame and not self.bus_open else ""
         self.bus_open = True
         text = "".join(

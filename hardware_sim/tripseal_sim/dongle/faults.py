@@ -24,6 +24,17 @@ class Faults:
     first_pid_only: bool = False
     freezes_on_several_pids: bool = False
     freezes_on: str | None = None  # a command; a frozen dongle needs ATZ
+    baud: int | None = None  # on a pseudo-terminal, any other rate gives noise
+
+    # Bluetooth LE
+    ble_aborted_connects: int = 0  # the first so many
+    ble_busy: bool = False  # every write is "in progress"
+    ble_out_of_range: bool = False
+    ble_no_adapter: bool = False
+
+    # The car
+    resting_v: float | None = None  # with the ignition off: a charger, or a flat battery
+    zero_rpm: bool = False  # as a hybrid shows on the move
 
     # The bus
     bus_error: str | None = None  # such as "CAN ERROR", in place of every reply
@@ -42,6 +53,13 @@ class Faults:
     late: Collection[str] = ()  # arrives with the next request's reply
     bad_checksum: Collection[str] = ()
     lost_vin_frame: int | None = None  # its index
+
+    @property
+    def answers(self) -> bool:
+        """Whether a client can get a word with the dongle."""
+        return not (
+            self.mute or self.babbles or self.ble_busy or self.ble_out_of_range or self.ble_no_adapter
+        )
 
 
 NO_FAULTS = Faults()

@@ -3,22 +3,25 @@
 import os
 import select
 import socket
+import termios
 import threading
 import tty
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from tripseal_protocol.errors import TripsealError
 from tripseal_sim.dongle.elm327 import Elm327, Step
 
 MAX_LINE_BYTES = 256
 CHUNK_GAP_S = 0.001
+WRONG_BAUD_NOISE = "\xf8>\x80\xfe"
 
 
 @dataclass(frozen=True)
 class Served:
     url: str  # as the agent's --obd takes it
+    environment: dict[str, str] = field(default_factory=dict)  # what the agent needs, to find it
 
 
 class _Conversation:
@@ -34,10 +37,20 @@ class _Conversation:
         unfinished = b""
         with suppress(OSError):
             while data := self._receive(None):
+                if self._at_wrong_baud():
+                    self._send(WRONG_BAUD_NOISE)
+                    continue
                 *lines, unfinished = (unfinished[-MAX_LINE_BYTES:] + data).split(b"\r")
                 for line in lines:
                     self._play(self._elm.answer(line.decode("latin-1")))
         self._elm.client_left()
+
+    def _at_wrong_baud(self) -> bool:
+        baud = self._elm.faults.baud
+        if baud is None or not os.isatty(self._client):
+            return False
+        *_, output_speed, _ = termios.tcgetattr(self._client)
+        return bool(output_speed != getattr(termios, f"B{baud}"))
 
     def _receive(self, timeout_s: float | None) -> bytes:
         ready = select.select([self._client, self._stop], [], [], timeout_s)[0]
@@ -99,6 +112,14 @@ def serve_tcp(elm: Elm327, port: int = 0) -> Iterator[Served]:
 
     with listener, _in_background(accept):
         yield Served(f"socket://127.0.0.1:{listener.getsockname()[1]}")
+
+
+@contextmanager
+def serve_socket(elm: Elm327) -> Iterator[socket.socket]:
+    """Yields the client's end, for another transport to carry."""
+    ours, theirs = socket.socketpair()
+    with ours, theirs, _in_background(lambda stop: _Conversation(elm, ours.fileno(), stop).run()):
+        yield theirs
 
 
 @contextmanager

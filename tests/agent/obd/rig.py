@@ -1,11 +1,14 @@
 """A real reader against an emulated dongle, a second of the drive at a time."""
 
+import os
 import queue
 import time
 from contextlib import contextmanager
+from unittest.mock import patch
 
+from tests.needs import program
 from tripseal_agent.obd.dongle import DongleReader
-from tripseal_sim.dongle import Elm327, serve_tcp
+from tripseal_sim.dongle import Elm327, serve_ble, serve_pty, serve_tcp
 
 PATIENCE_S = 60
 VIN = "1ZZTEST00A1200120"
@@ -29,6 +32,16 @@ def until(condition):
     while not condition():
         assert time.monotonic() < deadline
         time.sleep(0.005)
+
+
+@contextmanager
+def ble(elm, layout="generic"):
+    program("dbus-daemon", "dbus")
+    with serve_ble(elm, layout) as served, patch.dict(os.environ, served.environment):
+        yield served
+
+
+LINKS = [serve_tcp, serve_pty, ble]
 
 
 class Rig:

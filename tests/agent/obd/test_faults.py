@@ -1,8 +1,8 @@
 import pytest
 
-from tests.agent.obd.rig import PETROL, VIN, Rig, car, column, until
+from tests.agent.obd.rig import LINKS, PETROL, VIN, Rig, car, column, until
 from tripseal_agent.obd import elm
-from tripseal_sim.dongle import Faults, Protocol, serve_pty, serve_tcp
+from tripseal_sim.dongle import Faults, Protocol, serve_pty
 
 BUSES = [Protocol.CAN_11, Protocol.CAN_29, Protocol.KWP_FAST, Protocol.J1850_VPW]
 
@@ -45,7 +45,7 @@ def test_a_bus_error_is_no_vehicle_and_is_retried_less_and_less(error):
         assert column(rig.seconds(60), "obd_speed_kmh")
 
 
-@pytest.mark.parametrize("serve", [serve_tcp, serve_pty])
+@pytest.mark.parametrize("serve", LINKS)
 @pytest.mark.parametrize(
     "quirk",
     [
@@ -142,8 +142,9 @@ def test_the_light_is_not_called_off_without_the_engines_word():
 
 
 @pytest.mark.parametrize("faults", [Faults(freezes_on_several_pids=True), Faults(freezes_on="AT@2")])
-def test_a_command_that_froze_the_dongle_is_not_sent_again(faults, short_deadline):
-    with car(faults=faults) as rig:
+@pytest.mark.parametrize("serve", LINKS)
+def test_a_command_that_froze_the_dongle_is_not_sent_again(faults, serve, short_deadline):
+    with car(serve=serve, faults=faults) as rig:
         assert_sound(rig.first_round())
 
 

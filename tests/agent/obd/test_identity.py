@@ -1,9 +1,9 @@
 import pytest
 
-from tests.agent.obd.rig import VIN, Rig, car, until
+from tests.agent.obd.rig import OFF, PETROL, VIN, Rig, car, until
 from tripseal_agent.obd.links import opener, tcp
 from tripseal_protocol.errors import TripsealError
-from tripseal_sim.dongle import serve_pty
+from tripseal_sim.dongle import Faults, serve_pty
 
 
 def dongle(**options):
@@ -34,7 +34,21 @@ def test_a_nameless_dongle_is_named_after_its_car():
 
 
 def test_a_nameless_dongle_in_a_car_without_a_vin_is_named_after_the_host():
-    assert dongle(vin=None).startswith("HOST-")
+    with car(vin=None) as rig:
+        assert rig.seconds(40)[-1].dongle.startswith("HOST-")
+
+
+@pytest.mark.parametrize(("vin_after_s", "kind"), [(10, "VIN-"), (50, "HOST-")])
+def test_a_late_vin_does_not_rename_the_dongle_in_mid_trip(vin_after_s, kind):
+    with car(OFF, offered=PETROL, faults=Faults(lost_vin_frame=1)) as rig:
+        rounds = rig.seconds(50, moving=False)
+        rig.state = PETROL
+        rounds += rig.seconds(vin_after_s)
+        rig.elm.faults = Faults()
+        [name] = {each.dongle for each in rounds + rig.seconds(60)} - {None}
+        assert name.startswith(kind)
+        rig.state = OFF
+        assert rig.seconds(3, moving=False)[-1].dongle.startswith("VIN-")
 
 
 @pytest.mark.parametrize("url", ["", "socket://host", "socket://host:port", "socket://[", "http://host:80"])

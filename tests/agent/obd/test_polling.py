@@ -3,11 +3,11 @@ import sys
 
 import pytest
 
-from tests.agent.obd.rig import PATIENCE_S, PETROL, VIN, car, column, until
-from tripseal_sim.dongle import Faults, Protocol, serve_pty, serve_tcp
+from tests.agent.obd.rig import LINKS, PATIENCE_S, PETROL, VIN, car, column, until
+from tripseal_sim.dongle import Faults, Protocol
 
 
-@pytest.mark.parametrize("serve", [serve_tcp, serve_pty])
+@pytest.mark.parametrize("serve", LINKS)
 @pytest.mark.parametrize("protocol", Protocol)
 def test_every_bus_and_link_gives_the_cars_readings(protocol, serve):
     with car(serve=serve, protocol=protocol) as rig:
@@ -97,7 +97,7 @@ def test_ticks_during_a_slow_round_do_not_wait_and_become_one_round():
     assert len(tags) < 5
 
 
-@pytest.mark.parametrize("serve", [serve_tcp, serve_pty])
+@pytest.mark.parametrize("serve", LINKS)
 def test_a_replay_in_lock_step_gives_each_second_its_own_readings(serve):
     with car(serve=serve) as rig:
         rig.second()

@@ -82,7 +82,8 @@ class BleLink:
         return pairs[:MAX_PAIRS]
 
     def _choose_pair(self) -> None:
-        for notify, self._written in self._pairs():
+        for notify, write in self._pairs():
+            self._written = write
             with suppress(OSError):  # a characteristic may be closed to us; a lost link shows at the next one
                 self._radio.run(self._connected().start_notify(notify, self._on_notified))
                 if answers_as_elm(self):

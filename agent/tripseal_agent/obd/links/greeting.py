@@ -5,7 +5,7 @@ import time
 
 from tripseal_agent.obd.links.base import READ_BYTES, Link
 
-# Never a bare return, which repeats the last request. Only a reset wakes a frozen clone, and it takes a second.
+# Never a bare return, which repeats the last request. Only a reset wakes a frozen clone.
 GREETINGS_S = {b"ATI\r": 0.5, b"ATZ\r": 1.5}
 # A modem also answers ATI, but gives no prompt. Noise at a wrong baud rate may hold a lone ">".
 PROMPTED = re.compile(rb"[ -~][\r\n]+>")
