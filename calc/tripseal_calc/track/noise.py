@@ -84,6 +84,8 @@ def _filtered(run: Vectors, rows: NDArray[np.intp], width: float) -> Vectors:
 
 def _best_m(raw_m: Floats, smooth_m: Floats, by_speed_m: Floats) -> Floats:
     """A receiver's speed is free of the scatter, but the path has to bear it out."""
+    if by_speed_m.sum() >= raw_m.sum():  # the weaving was really driven
+        return raw_m
     doubt_m = min(raw_m.sum() - smooth_m.sum(), SPEED_AGREEMENT * smooth_m.sum())
     agrees = abs(by_speed_m.sum() - smooth_m.sum()) <= doubt_m
     best_m = by_speed_m if agrees else smooth_m

@@ -61,7 +61,8 @@ PATTERNS = {
 
 # Worked out by the app, or of something else, though in a measurement's unit.
 DERIVED = re.compile(
-    r"average|trip|co2|calculated|instant|difference|fuel flow rate|consumption|x ?1000|max|sensor ?[2-8]|bank 2"
+    r"average|trip|co2|calculated|instant|difference|fuel flow rate"
+    r"|consumption|x ?1000|max|sensor ?[2-8]|bank 2"
     r"|durchschnitt|moyen|medi[ao]|promedio|gemiddeld|sredni|средн|мгновен|momentan|平均|瞬"
 )
 ENGINE_WORDS = re.compile(r"intake|manifold|admis|ansaug|aspiraz|inlaat|dolot|впуск|进气|吸気")

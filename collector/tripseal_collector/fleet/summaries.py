@@ -51,7 +51,9 @@ def summarise_some(database: Database) -> bool:
     for row in waiting:
         if row.keyid:
             track = Track.of(open_recording(row.content, signed=True))
-            rows.append({"position": row.position, **_summary(track, *track.time_s[[0, -1]], Engine())})
+            rows.append(
+                {"position": row.position, **_summary(track, track.time_s[0], track.time_s[-1], Engine())}
+            )
     with database.writing() as connection:
         upsert(connection, summaries, rows)
         upsert(

@@ -28,9 +28,13 @@ def test_the_receivers_speed_stands_in_for_scattered_fixes():
     assert metres(20 * TIME_S + 0j, 8, speed_kmh=72) == pytest.approx(12_000, rel=1e-3)
 
 
-@pytest.mark.parametrize("speed_kmh", [40, 100])
-def test_a_speed_that_the_path_does_not_bear_out_is_ignored(speed_kmh):
-    assert metres(20 * TIME_S + 0j, 8, speed_kmh=speed_kmh) == pytest.approx(12_000, rel=0.01)
+def test_a_speed_that_the_path_does_not_bear_out_is_ignored():
+    assert metres(20 * TIME_S + 0j, 8, speed_kmh=40) == pytest.approx(12_000, rel=0.01)
+
+
+def test_a_slalom_that_the_receivers_speed_confirms_is_kept():
+    path_m = 15 * TIME_S + 4j * np.sin(1.5 * TIME_S)
+    assert metres(path_m, speed_kmh=57) == pytest.approx(np.abs(np.diff(path_m)).sum(), rel=1e-6)
 
 
 @pytest.mark.parametrize(
