@@ -4,6 +4,7 @@ import signal
 import socket
 import sqlite3
 import subprocess
+import time
 import uuid
 from contextlib import closing, contextmanager, suppress
 
@@ -100,7 +101,9 @@ def test_the_collector_feeds_only_while_its_database_answers(tmp_path, manager):
 def test_a_signal_ends_serve_cleanly(tmp_path, manager, number):
     with serving(tmp_path / "c") as (process, _):
         assert manager.recv(99) == b"READY=1"
-        process.send_signal(number)
+        for _ in range(2):  # an impatient user
+            process.send_signal(number)
+            time.sleep(0.02)
         log = process.communicate(timeout=90)[1]
     assert (process.returncode, "Traceback" in log, "Aborted" in log) == (0, False, False)
 

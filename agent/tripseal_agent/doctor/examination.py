@@ -16,7 +16,6 @@ from tripseal_protocol.messages import Health
 from ..config import Config, load_config
 from ..local_api.server import socket_address
 from ..locks import is_running
-from ..obd.links import AUTO
 from . import folder, receiver, vehicle
 from .findings import Finding, explained, skipped
 
@@ -65,7 +64,7 @@ def examine(home: Path, obd: str | None, gpsd: str | None) -> list[Finding]:
 
 def _examine_devices(home: Path, config: Config, obd: str | None, gpsd: str | None) -> list[_Examination]:
     address = gpsd or config.gpsd
-    check_vehicle = partial(vehicle.check_vehicle, obd or config.obd or AUTO, address)
+    check_vehicle = partial(vehicle.check_vehicle, obd or config.obd, address)
     check_receiver = partial(receiver.check_receiver, address)
     if any(home.glob("*.lock")) and is_running(home):  # asking would leave a lock file in any folder
         health = _ask_agent(home)

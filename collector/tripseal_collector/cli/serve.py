@@ -20,7 +20,7 @@ def serve(port: int, host: str) -> None:
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(message)s")
     collector = open_collector()
     server = create_server(collector)
-    # After a clean stop, uvicorn raises the signal again at the handler that it found.
+    # uvicorn takes these over only once it runs.
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, server.handle_exit)
     with listen(host, port) as listener:

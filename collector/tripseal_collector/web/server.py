@@ -1,6 +1,7 @@
 """Running the application on a socket."""
 
 import socket
+from types import FrameType
 
 import uvicorn
 
@@ -8,6 +9,12 @@ from tripseal_collector.home import Collector
 from tripseal_protocol.errors import TripsealError
 
 from .app import create_app
+
+
+class _Server(uvicorn.Server):
+    def handle_exit(self, sig: int, frame: FrameType | None) -> None:
+        """A clean stop. uvicorn's own raises the signal again, and takes a second one as an abort."""
+        self.should_exit = True
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -33,4 +40,4 @@ def create_server(collector: Collector) -> uvicorn.Server:
         server_header=False,
         timeout_graceful_shutdown=10,
     )
-    return uvicorn.Server(config)
+    return _Server(config)
