@@ -1,6 +1,7 @@
 """What the agent costs: python -m benchmarks.agent [live] [wire] [card] [week]
 
-live: the installed command at a true 1 Hz. wire: the same, on fast replays. card and week: on a simulated clock.
+live: the installed command at a true 1 Hz. wire: the same, on fast replays.
+card and week: on a simulated clock.
 """
 
 import argparse
@@ -55,7 +56,10 @@ def staged(drive: Drive, card: Path | None = None) -> Iterator[Stage]:
 @contextmanager
 def installed_agent(stage: Stage, rig: Rig, command: Path) -> Iterator[int]:
     arguments = [str(command), "-C", str(stage.home), "run", *rig.agent_options]
-    with stage.agent_log.open("ab") as log, subprocess.Popen(arguments, stderr=log) as process:
+    with (
+        stage.agent_log.open("ab") as log,
+        subprocess.Popen(arguments, stderr=log, env=os.environ | rig.agent_environment) as process,
+    ):
         try:
             rig.wait_for_client()
             yield process.pid
@@ -78,21 +82,25 @@ def cpu_s(pid: int) -> float:
 
 
 def live(options: argparse.Namespace) -> None:
-    drive = noisy_hour().between(START_MS, START_MS + (30 + options.seconds) * 1000)
+    """The second half is measured, once start-up is over."""
+    drive = noisy_hour().between(START_MS, START_MS + options.seconds * 1000)
     with (
-        staged(drive) as stage,
-        Rig(drive, "pty", "gpsd") as rig,
+        staged(drive, options.card) as stage,
+        Rig(drive, options.dongle, "gpsd") as rig,
         installed_agent(stage, rig, options.agent) as pid,
     ):
-        marks = [(time.monotonic(), cpu_s(pid)) for _ in rig.steps(drive, speed=1)]
-        (from_s, cpu_from_s), (to_s, cpu_to_s) = marks[30], marks[-1]
-        share = (cpu_to_s - cpu_from_s) / (to_s - from_s)
-        print(f"1 Hz: {share:.2%} of a core, {memory_mb(pid):.1f} MB, peak {memory_mb(pid, 'VmHWM'):.1f} MB")
+        marks = [
+            (time.monotonic(), cpu_s(pid), device_bytes(options.card)) for _ in rig.steps(drive, speed=1)
+        ]
+        wall_s, used_s, written = (b - a for a, b in zip(marks[len(marks) // 2], marks[-1], strict=True))
+        print(f"1 Hz: {used_s / wall_s:.2%} of a core, peak {memory_mb(pid, 'VmHWM'):.1f} MB")
+        if options.card:
+            print(f"The device took {written / wall_s * 3600 / 1e6:.1f} MB an hour, sealing aside")
 
 
 def wire(options: argparse.Namespace) -> None:
-    drives = {"petrol": noisy_hour("petrol"), "diesel": noisy_hour("diesel")}
-    drives |= {log.name: load_drive(log) for log in options.log}
+    drives = {log.name: load_drive(log) for log in options.log}
+    drives = drives or {"petrol": noisy_hour("petrol"), "diesel": noisy_hour("diesel")}
     for name, drive in drives.items():
         with staged(drive) as stage, Rig(drive) as rig:
             with installed_agent(stage, rig, options.agent) as pid:
@@ -105,8 +113,9 @@ def wire(options: argparse.Namespace) -> None:
         print(f"{name}: {samples} samples, {up:.2f} B up and {down:.2f} B down each; peak {peak_mb:.1f} MB")
 
 
-def device_bytes(path: Path) -> int:
-    os.sync()
+def device_bytes(path: Path | None) -> int:
+    if path is None:
+        return 0
     device = path.stat().st_dev
     return (
         int(Path(f"/sys/dev/block/{os.major(device)}:{os.minor(device)}/stat").read_text().split()[6]) * 512
@@ -116,13 +125,15 @@ def device_bytes(path: Path) -> int:
 def card(options: argparse.Namespace) -> None:
     drive = noisy_hour().then_parked(400)
     with staged(drive, options.card) as stage:
-        before = device_bytes(options.card) if options.card else 0
+        os.sync()
+        before = device_bytes(options.card)
         pid = start(stage)
         for sample in drive.samples:
             stage.play(sample)
         stage.agent.wait_until(lambda: len(stored_reports(stage)) == 2, "deliver")
         print(f"An hour's drive: the process wrote {figure(pid, 'io', 'write_bytes') / 1e6:.1f} MB")
         stage.stop_agent()
+        os.sync()
         if options.card:
             print(f"The device took {(device_bytes(options.card) - before) / 1e6:.1f} MB, journal included")
         stage.network.bytes.clear()
@@ -151,8 +162,8 @@ def week(options: argparse.Namespace) -> None:
 
 def start(stage: Stage) -> int:
     stage.start_agent()
-    stage.wait_for("receiver")
-    stage.wait_for("dongle")
+    if not (stage.wait_for("receiver") and stage.wait_for("dongle")):
+        sys.exit(stage.agent_log.read_text())
     return stage.agent.process.pid or 0
 
 
@@ -161,8 +172,11 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", type=parts.get, help="by default, all")
     parser.add_argument("--agent", type=Path, default=Path(sys.executable).with_name("tripseal-agent"))
-    parser.add_argument("--seconds", type=int, default=120, help="for live")
-    parser.add_argument("--log", type=Path, action="append", default=[], help="a recorded drive, for wire")
+    parser.add_argument("--dongle", choices=("pty", "tcp", "ble"), default="pty", help="for live")
+    parser.add_argument("--seconds", type=int, default=300, help="for live")
+    parser.add_argument(
+        "--log", type=Path, action="append", default=[], help="for wire, in place of made-up drives"
+    )
     parser.add_argument("--card", type=Path, help="a folder on a block device that nothing else writes to")
     options = parser.parse_args()
     if None in options.parts:

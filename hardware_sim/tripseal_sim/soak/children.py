@@ -69,7 +69,7 @@ class Child:
         return True
 
     def has_handled(self, kind: str, moment: float, patience_s: float = PATIENCE_S) -> bool:
-        """Waits until the agent has dealt with the fix or round of a time_ms, or the time of a monotonic_s."""
+        """Waits until it has dealt with the fix or round of a time_ms, or the time of a monotonic_s."""
         try:
             while self._latest[kind] != moment:
                 if not self._news.poll(patience_s):
