@@ -15,6 +15,7 @@ from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.recording import Name
 
 CONFIG_FILE = "agent.toml"
+GPSD_OFF = "off"
 MAX_CONFIG_BYTES = 64 * 2**10
 
 TEMPLATE = """\
@@ -30,8 +31,14 @@ TEMPLATE = """\
 # The name under which the dongle is registered at the collector.
 # dongle_id = "AA:BB:CC:DD:EE:FF"
 
-# Where gpsd listens.
+# Where gpsd listens. "off" on a phone, where an app hands in the fixes.
 # gpsd = "127.0.0.1:2947"
+
+# Also serve the local API on this port of 127.0.0.1, to apps that know the token in local-api.token.
+# local_api_port = 5055
+
+# For a passenger: listen for dongles over Bluetooth LE while moving.
+# scan_for_dongles = false
 
 # A trip starts after this much movement, and ends after this long at rest.
 # trip_start_m = 200
@@ -55,6 +62,8 @@ class Config(msgspec.Struct, frozen=True, kw_only=True):
     obd: str = "auto"
     dongle_id: Name | None = None
     gpsd: str = "127.0.0.1:2947"
+    local_api_port: Annotated[int, Meta(ge=1, le=65_535)] | None = None
+    scan_for_dongles: bool = False
     low_voltage_command: tuple[str, ...] = ()
     low_voltage_v: Annotated[float, Meta(ge=8, le=13)] = 11.8  # doubled in a 24 V vehicle
     trip_start_m: Annotated[float, Meta(gt=0, le=10_000)] = 200

@@ -13,11 +13,11 @@ from tripseal_protocol.errors import TripsealError
 
 from .config import Config, load_config
 from .local_api.routes import routes
-from .local_api.server import LocalApi
+from .local_api.server import on_loopback, on_unix_socket
 from .locks import run_lock
 from .obd.links import opener
 from .recorder.shell import RecorderShell
-from .recorder.writer import RecordingStore
+from .store import Store
 from .sync.background import BackgroundSync
 
 log = logging.getLogger(__name__)
@@ -25,7 +25,9 @@ log = logging.getLogger(__name__)
 
 @click.command()
 @click.option("--obd", metavar="URL", help="The dongle: a serial path, socket://HOST:PORT or ble://ADDRESS.")
-@click.option("--gpsd", metavar="HOST:PORT", help="Where gpsd listens.")
+@click.option(
+    "--gpsd", metavar="HOST:PORT", help="Where gpsd listens, or off where an app hands in the fixes."
+)
 @click.pass_obj
 def run(home: Path, obd: str | None, gpsd: str | None) -> None:
     """Record trips and sync them, until stopped.
@@ -36,11 +38,11 @@ def run(home: Path, obd: str | None, gpsd: str | None) -> None:
     config = replace(config, obd=config.obd if obd is None else obd, gpsd=gpsd or config.gpsd)
     if config.obd:
         opener(config.obd)  # a mistyped address is refused now, not retried for ever
-    with RecordingStore(home) as store, run_lock(home):
+    with Store(home) as store, run_lock(home):
         _record(home, config, store)
 
 
-def _record(home: Path, config: Config, store: RecordingStore) -> None:
+def _record(home: Path, config: Config, store: Store) -> None:
     sync = BackgroundSync(home, store, config, lambda: recorder.health)
     recorder: RecorderShell = RecorderShell(home, config, store, sync.wake)
     crashed: list[str] = []
@@ -56,14 +58,16 @@ def _record(home: Path, config: Config, store: RecordingStore) -> None:
     with ExitStack() as running:
         sync.start()
         running.callback(sync.stop)
-        try:
-            api = LocalApi(home, routes(recorder))
-        except TripsealError as error:
-            log.warning("Recording without the local API: %s", error)
-        else:
-            api.start()
-            running.callback(api.stop)
-        log.info("Recording from gpsd at %s and %s", config.gpsd, config.obd or "no dongle")
+        api = routes(home, store, recorder)
+        listeners = [on_unix_socket(home, api)]
+        if config.local_api_port:
+            listeners.append(on_loopback(home, api, config.local_api_port))
+        for listener in listeners:
+            try:
+                running.enter_context(listener)
+            except TripsealError as error:
+                log.warning("Recording, but apps may not reach the local API: %s", error)
+        log.info("Recording; gpsd: %s, dongle: %s", config.gpsd, config.obd or "no dongle")
         recorder.run()
     if crashed:
         raise TripsealError(

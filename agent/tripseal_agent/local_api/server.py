@@ -1,25 +1,25 @@
-"""HTTP and JSON on a Unix socket. Whoever may open the socket file may use it."""
+"""The listeners: a Unix socket for whoever may open it, and loopback for whoever has the token."""
 
 import os
 import socket
 import socketserver
 import threading
-from collections.abc import Callable, Iterator, Mapping
+import time
+from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from http import HTTPStatus
-from http.server import BaseHTTPRequestHandler
 from pathlib import Path
-
-import msgspec
+from typing import Any
 
 from tripseal_protocol.errors import TripsealError
-from tripseal_protocol.messages import MAX_MESSAGE_BYTES, Problem
+
+from .access import load_token
+from .handler import Handler, Routes
 
 SOCKET_NAME = "agent.sock"
 MAX_CONNECTIONS = 16
-
-# By method and path: from the request's body to the reply, or to a msgspec.DecodeError.
-Routes = Mapping[tuple[str, str], Callable[[bytes], object]]
+ARRIVAL_S = 10.0  # for a whole request, however it trickles in
+_ROOM_S = 0.05
+_BACKLOG = 64
 
 
 @contextmanager
@@ -32,79 +32,87 @@ def socket_address(home: Path) -> Iterator[str]:
         os.close(folder)
 
 
-class LocalApi(socketserver.ThreadingUnixStreamServer):
+@contextmanager
+def on_unix_socket(home: Path, routes: Routes) -> Iterator[None]:
     """The caller makes sure that no other agent runs in `home`: a socket left there is replaced."""
+    path = home / SOCKET_NAME
+    with socket.socket(socket.AF_UNIX) as listener:
+        try:
+            path.unlink(missing_ok=True)
+            with socket_address(home) as address:
+                listener.bind(address)
+            path.chmod(0o660)
+            listener.listen(_BACKLOG)
+        except OSError as error:
+            raise TripsealError(f"cannot create the socket {path}: {error.strerror}") from error
+        try:
+            with LocalApi(listener, routes, None).serving():
+                yield
+        finally:
+            path.unlink(missing_ok=True)
+
+
+@contextmanager
+def on_loopback(home: Path, routes: Routes, port: int) -> Iterator[None]:
+    token = load_token(home)
+    try:
+        listener = socket.create_server(("127.0.0.1", port), backlog=_BACKLOG)
+    except OSError as error:
+        raise TripsealError(f"cannot listen on port {port}; change local_api_port ({error})") from error
+    with listener, LocalApi(listener, routes, token).serving():
+        yield
+
+
+class LocalApi(socketserver.ThreadingTCPServer):
+    """When it is full, the request that has been longest in arriving makes way for a new one."""
 
     daemon_threads = True
-    request_queue_size = 64
 
-    def __init__(self, home: Path, routes: Routes) -> None:
-        self.routes = routes
-        self._path = home / SOCKET_NAME
+    def __init__(self, listener: socket.socket, routes: Routes, token: str | None) -> None:
+        socketserver.BaseServer.__init__(self, listener.getsockname(), Handler)
+        self.socket, self.routes, self.token = listener, routes, token
         self._room = threading.BoundedSemaphore(MAX_CONNECTIONS)
-        self._thread = threading.Thread(target=self.serve_forever, name="local API", daemon=True)
+        self._arriving: dict[socket.socket, float] = {}  # since when, oldest first
+        self._lock = threading.Lock()
+
+    @contextmanager
+    def serving(self) -> Iterator[None]:
+        threading.Thread(target=self.serve_forever, name="local API", daemon=True).start()
         try:
-            self._path.unlink(missing_ok=True)
-            with socket_address(home) as address:
-                super().__init__(address, _Handler, bind_and_activate=False)
-                self.server_bind()
-            self._path.chmod(0o660)
-            self.server_activate()
-        except OSError as error:
-            raise TripsealError(f"cannot create the socket {self._path}: {error.strerror}") from error
+            yield
+        finally:
+            self.shutdown()
 
-    def start(self) -> None:
-        self._thread.start()
+    def has_arrived(self, connection: socket.socket) -> bool:
+        """False if it was dropped first, so that half a request is never acted on."""
+        with self._lock:
+            return self._arriving.pop(connection, None) is not None
 
-    def stop(self) -> None:
-        self.shutdown()
-        self.server_close()
-        self._path.unlink(missing_ok=True)
+    def service_actions(self) -> None:
+        while self._drop_oldest(time.monotonic() - ARRIVAL_S):
+            pass
 
-    def process_request(self, request: socket.socket | tuple[bytes, socket.socket], address: object) -> None:
-        if self._room.acquire(blocking=False):
-            super().process_request(request, address)
-        else:
-            self.shutdown_request(request)
+    def process_request(self, request: Any, address: Any) -> None:
+        while not self._room.acquire(timeout=_ROOM_S):
+            self._drop_oldest(time.monotonic())
+        with self._lock:
+            self._arriving[request] = time.monotonic()
+        super().process_request(request, address)
 
-    def finish_request(self, request: socket.socket | tuple[bytes, socket.socket], address: object) -> None:
+    def finish_request(self, request: Any, address: Any) -> None:
         try:
             with suppress(OSError):  # the app went away
                 super().finish_request(request, address)
         finally:
+            self.has_arrived(request)
             self._room.release()
 
-
-class _Handler(BaseHTTPRequestHandler):
-    server: LocalApi
-    timeout = 5
-
-    def do_GET(self) -> None:
-        status, reply = self._answer()
-        body = msgspec.json.encode(reply)
-        self.send_response(status)
-        self.send_header("Content-Type", "application/json")
-        self.send_header("Content-Length", str(len(body)))
-        self.end_headers()
-        self.wfile.write(body)
-
-    do_POST = do_GET
-
-    def log_message(self, format: str, *args: object) -> None:
-        """Nothing is logged: a request may hold a position."""
-
-    def _answer(self) -> tuple[HTTPStatus, object]:
-        length = self.headers.get("Content-Length", "0")
-        if not (length.isascii() and length.isdigit()) or "Transfer-Encoding" in self.headers:
-            return HTTPStatus.LENGTH_REQUIRED, Problem("malformed", "send the body with a Content-Length")
-        if len(length) > 9 or int(length) > MAX_MESSAGE_BYTES:
-            return HTTPStatus(413), Problem("too_large", f"a body holds at most {MAX_MESSAGE_BYTES} bytes")
-        body = self.rfile.read(int(length))
-        route = self.server.routes.get((self.command, self.path.partition("?")[0]))
-        if route is None:
-            known = ", ".join(" ".join(each) for each in self.server.routes)
-            return HTTPStatus.NOT_FOUND, Problem("not_found", f"the routes are {known}")
-        try:
-            return HTTPStatus.OK, route(body)
-        except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
-            return HTTPStatus.BAD_REQUEST, Problem("malformed", str(error))
+    def _drop_oldest(self, begun_before_s: float) -> bool:
+        with self._lock:
+            oldest = next(iter(self._arriving), None)
+            if oldest is None or self._arriving[oldest] > begun_before_s:
+                return False
+            del self._arriving[oldest]
+            with suppress(OSError):
+                oldest.shutdown(socket.SHUT_RDWR)
+            return True

@@ -40,6 +40,11 @@ class AgentClock:
         anchor_ms, anchor_s = self._anchor
         return anchor_ms + round((monotonic_s - anchor_s) * 1000)
 
+    def set(self, time_ms: int, monotonic_s: float) -> None:
+        """To a phone's own time, which its network keeps."""
+        self.trust = "system" if time_ms >= PLAUSIBLE_FROM_MS else "untrusted"
+        self._anchor = (time_ms, monotonic_s)
+
     def observe_system(self, synchronised_ms: int | None, monotonic_s: float) -> Verdict:
         """The system's time counts only if the kernel vouches for it, and only until there is a fix."""
         if synchronised_ms is None:

@@ -1,25 +1,34 @@
 """The recorder without threads, clocks or files: events in, chunks and polling requests out.
 
 Invariants: times in a report rise; each reading is in at most one sample; a fix waits on nothing; a change
-of clock moves or cuts a trip, and never stretches it.
+of clock moves or cuts a trip, and never stretches it; no sample of a pause reaches the trip detector.
 """
 
 import logging
+import math
 from collections.abc import Callable
 
-from tripseal_calc.trip_detection import MOVING_KMH, TripDetector, TripLimits
+from msgspec.structs import replace
+
+from tripseal_calc.trip_detection import MOVING_KMH, TripDetector, TripLimits, shows_motion
+from tripseal_protocol.errors import Refusal, Refused
 from tripseal_protocol.messages import Health
+from tripseal_protocol.plans import Plan
+from tripseal_protocol.recording import Sighting, Via, record
+from tripseal_protocol.ride_token import RideClaim, unverified_claim
+from tripseal_protocol.samples import Sample
 
 from ..gnss.fixes import Fix
 from ..obd.dongle import Round
 from .clock import AgentClock, Verdict
 from .parts import OpenTrip, Save, Seal
+from .pause import Pause, PauseState
+from .sightings import SIGHTING_MS, Heard, Sightings
 from .timeline import SAME_MS, Slot, Timeline
+from .waiting import Keep, NotNow, WaitingPlans
 
 log = logging.getLogger(__name__)
 
-SIGHTING_MS = 60_000
-MAX_SIGHTINGS = 8
 _BEAT_MS = 1_000
 _GRACE_MS = 500  # how long a second waits for its fix
 _LINK_MS = 5_000  # a slow bus does not answer in every second
@@ -31,12 +40,16 @@ class Recorder:
         self,
         clock: AgentClock,
         limits: TripLimits,
-        write: Callable[[Save | Seal], None],
+        write: Callable[[Save | Seal | Keep], None],
         poll: Callable[[int, bool], None],
+        pause: Pause | None = None,
+        kept: Keep | None = None,
     ) -> None:
         """`poll` is given each new sample's time, and whether the vehicle has moved of late."""
         self.clock = clock
         self.cut_short_ms: int | None = None  # when an earlier run lost the trip that it was recording
+        self.pause = pause or Pause(PauseState(), 0)
+        self._write = write
         self._poll = poll
         self._timeline = Timeline()
         self._detector = TripDetector[Slot](limits)
@@ -45,11 +58,23 @@ class Recorder:
         self._fix_ms: int | None = None
         self._moved_ms: int | None = None
         self._link: tuple[str, int] | None = None
-        self._heard_until_ms: dict[str, int] = {}
+        self._sightings = Sightings(kept.tokens if kept else ())
+        self._plans = WaitingPlans(kept.plans if kept else ())
 
     @property
     def in_trip(self) -> bool:
         return self._detector.in_trip
+
+    @property
+    def _dated(self) -> bool:
+        return self.clock.trust != "untrusted"
+
+    def moving(self, time_ms: int) -> bool:
+        """Whether the vehicle has moved of late."""
+        return self._moved_ms is not None and time_ms - self._moved_ms <= self._detector.limits.stop_ms
+
+    def heard(self, monotonic_s: float) -> tuple[Heard, ...]:
+        return self._sightings.at(self.clock.time_ms(monotonic_s))
 
     def on_fix(self, fix: Fix, monotonic_s: float) -> None:
         is_new = fix.time_ms != self._fix_ms
@@ -60,10 +85,11 @@ class Recorder:
                 return
             if verdict is Verdict.JUMPED:
                 self._jump(fix.time_ms - expected_ms)
+            self._expire_pause(monotonic_s)
             self._fix_ms = fix.time_ms
             last_ms = self._timeline.last_ms
             if last_ms is None or fix.time_ms - last_ms >= (1 if verdict is Verdict.JUMPED else SAME_MS):
-                self._open_slot(fix.time_ms, monotonic_s)
+                self._timeline.add(self._slot(fix.time_ms, monotonic_s))
         self._timeline.add_fix(fix)
         if (fix.speed_kmh or 0) >= MOVING_KMH:
             self._moved_ms = fix.time_ms
@@ -76,12 +102,46 @@ class Recorder:
         if polled.readings.get("obd_speed_kmh"):
             self._moved_ms = self._timeline.last_ms
 
-    def on_sighting(self, dongle: str, monotonic_s: float) -> None:
-        heard = self._heard_until_ms
-        heard.pop(dongle, None)
-        heard[dongle] = self.clock.time_ms(monotonic_s) + SIGHTING_MS
-        if len(heard) > MAX_SIGHTINGS:
-            del heard[next(iter(heard))]
+    def on_sighting(self, dongle: str, monotonic_s: float, via: Via = "app") -> None:
+        now_ms = self.clock.time_ms(monotonic_s)
+        self._sightings.add(Sighting(dongle, via, now_ms, now_ms + SIGHTING_MS))
+
+    def on_token(self, token: str, monotonic_s: float) -> RideClaim:
+        """It holds until it expires, or until the next: nobody rides in two cars."""
+        claim = unverified_claim(token)
+        now_ms = self.clock.time_ms(monotonic_s) if self._dated else claim.from_ms
+        if now_ms >= claim.to_ms:
+            raise Refused(Refusal.BAD_TOKEN, "the ride token has expired; ask the driver for a new one")
+        self._sightings.end_tokens(now_ms)
+        self._sightings.add(Sighting(claim.dongle, "token", max(now_ms, claim.from_ms), claim.to_ms, token))
+        self._keep()
+        return claim
+
+    def end_tokens(self, monotonic_s: float) -> None:
+        self._sightings.end_tokens(self.clock.time_ms(monotonic_s))
+        self._keep()
+
+    def on_plan(self, plan: Plan, monotonic_s: float) -> int:
+        """Dates it now, whatever it says, and returns that time."""
+        if self.pause.active:
+            raise NotNow("recording is paused, so the plan was not kept; resume first")
+        now_ms = self.clock.time_ms(monotonic_s)
+        self._plans.add(replace(plan, time_ms=now_ms), self.clock.trust)
+        self._keep()
+        return now_ms
+
+    def begin_pause(self, for_ms: int | None, monotonic_s: float) -> None:
+        """A plan that still waits would tell where the private trip goes, and is forgotten."""
+        self.close("paused")
+        self.pause.begin(self.clock.time_ms(monotonic_s), for_ms, dated=self._dated)
+        if self._plans.all:
+            self._plans = WaitingPlans()
+            self._keep()
+
+    def end_pause(self, monotonic_s: float) -> None:
+        if self.pause.active:
+            self._judge_held()
+            self.pause.end(self.clock.time_ms(monotonic_s))
 
     def on_time(self, monotonic_s: float, health: Health, synchronised_ms: int | None = None) -> None:
         """Call a few times a second. A second that brought no fix still gets its sample."""
@@ -89,36 +149,64 @@ class Recorder:
         expected_ms = self.clock.time_ms(monotonic_s)
         if self.clock.observe_system(synchronised_ms, monotonic_s) is Verdict.JUMPED:
             self._jump(self.clock.time_ms(monotonic_s) - expected_ms)
+        self._expire_pause(monotonic_s)
+        self._beat(monotonic_s)
+        self._release(monotonic_s)
+
+    def close(self, ended: str) -> None:
+        self._judge_held()
+        self._trip.seal(ended)
+        self._detector, self.cut_short_ms = TripDetector(self._detector.limits), None
+
+    def _expire_pause(self, monotonic_s: float) -> None:
+        if self.pause.has_expired(self.clock.time_ms(monotonic_s), dated=self._dated):
+            self.end_pause(monotonic_s)
+
+    def _keep(self) -> None:
+        self._write(Keep(self._plans.all, self._sightings.tokens))
+
+    def _beat(self, monotonic_s: float) -> None:
         now_ms, last_ms = self.clock.time_ms(monotonic_s), self._timeline.last_ms
         beats = 1 if last_ms is None else (now_ms - last_ms - _GRACE_MS) // _BEAT_MS
         if beats > 0:
             time_ms = now_ms if last_ms is None else last_ms + beats * _BEAT_MS
-            self._open_slot(time_ms, monotonic_s - (now_ms - time_ms) / 1000)
+            self._timeline.add(self._slot(time_ms, monotonic_s - (now_ms - time_ms) / 1000))
             self._ask(time_ms)
-        self._release(monotonic_s)
 
-    def close(self, ended: str) -> None:
-        for slot in self._timeline.drain():
-            self._judge(slot)
-        self._trip.seal(ended)
-
-    def _open_slot(self, time_ms: int, monotonic_s: float) -> None:
+    def _slot(self, time_ms: int, monotonic_s: float) -> Slot:
         missing = ["receiver" if self._health.receiver in ("unreachable", "silent") else "fix"]
         if self._health.dongle in _OUTAGES:
             missing.append(_OUTAGES[self._health.dongle])
-        heard = tuple(dongle for dongle, until_ms in self._heard_until_ms.items() if time_ms <= until_ms)
-        self._timeline.add(Slot(time_ms, monotonic_s=monotonic_s, heard=heard, missing=tuple(missing)))
+        heard = self._sightings.at(time_ms)
+        return Slot(time_ms, monotonic_s=monotonic_s, heard=heard, missing=tuple(missing))
 
     def _ask(self, time_ms: int) -> None:
-        moved_ms = self._moved_ms
-        self._poll(time_ms, moved_ms is not None and time_ms - moved_ms <= self._detector.limits.stop_ms)
+        self._poll(time_ms, self.moving(time_ms))
 
     def _release(self, monotonic_s: float) -> None:
         for slot in self._timeline.release(monotonic_s):
             self._judge(slot)
         self._trip.save_if_due(monotonic_s)
+        if self._plans.all and not self.in_trip:
+            self._send_undriven_plans(monotonic_s)
+
+    def _send_undriven_plans(self, monotonic_s: float) -> None:
+        """Each in a report of its own, whose one sample holds no reading."""
+        # In a replay the clock runs ahead of the samples that have been judged.
+        now_ms = self._timeline.first_ms or self.clock.time_ms(monotonic_s)
+        if undriven := self._plans.take_undriven(now_ms, self.clock.trust):
+            for each in undriven:
+                self._write(Save(record([Sample(each.plan.time_ms)], plans=[each.plan]), each.clock, 0))
+                self._write(Seal("undriven"))
+            self._keep()
+
+    def _judge_held(self) -> None:
+        for slot in self._timeline.release(math.inf):
+            self._judge(slot)
 
     def _judge(self, slot: Slot) -> None:
+        if self.pause.covers(slot.time_ms):
+            return
         if slot.linked:
             self._link = (slot.linked, slot.time_ms)
         elif self._link and slot.time_ms - self._link[1] <= _LINK_MS and "dongle" not in slot.missing:
@@ -130,7 +218,17 @@ class Recorder:
         if self.in_trip and not was_in_trip:
             log.info("A trip has started")
         for each in step.samples:
-            self._trip.add(each)
+            self._add(each)
+
+    def _add(self, slot: Slot) -> None:
+        """A plan joins a sample that may be moving, so one made at rest waits for the drive that follows."""
+        unmeasured = slot.lat is not None and slot.speed_kmh is None and slot.obd_speed_kmh is None
+        if self._plans.all and (shows_motion(slot) or unmeasured):
+            slot.plans = self._plans.take_for(slot.time_ms, self.clock.trust)
+        self._trip.add(slot)
+        if slot.plans:
+            self._trip.save()
+            self._keep()
 
     def _resumes(self) -> bool:
         """A trip cut short moments ago goes on at once. Its next 200 m would otherwise be in memory alone."""
@@ -153,10 +251,14 @@ class Recorder:
             held, last_ms = [], None  # a wait for the first fix is no lead-in
         self._trip.clock = self.clock.trust
         self._trip.redate(shift_ms)
+        self.pause.redate(shift_ms, dated=self._dated)
+        if self._plans.all:
+            self._plans.redate(shift_ms, self.clock.trust)
+            self._keep()
         self._link = None
         for slot in held:
             slot.time_ms += shift_ms
             self._judge(slot)
         self._timeline.last_ms = None if last_ms is None else last_ms + shift_ms
         self._moved_ms = None if self._moved_ms is None else self._moved_ms + shift_ms
-        self._heard_until_ms = {dongle: ms + shift_ms for dongle, ms in self._heard_until_ms.items()}
+        self._sightings.redate(shift_ms)

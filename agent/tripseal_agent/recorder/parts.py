@@ -6,7 +6,8 @@ from typing import NamedTuple, TypeVar
 from tripseal_protocol.recording import Outage, Recording, Sighting, VinReading, record
 from tripseal_protocol.report import MAX_REPORT_MS, MAX_SAMPLES, Clock
 
-from .timeline import Slot
+from .timeline import Slot, merge_fixes
+from .waiting import shifted
 
 SAVE_EVERY_S = 6.0  # with the timeline's hold, a power cut loses under 10 s
 GAP_MS = 5_000
@@ -28,7 +29,9 @@ class Seal(NamedTuple):
 class OpenTrip:
     def __init__(self, write: Callable[[Save | Seal], None]) -> None:
         self.clock: Clock = "untrusted"
+        self.sealed_ms = 0  # the last sample sealed
         self._write = write
+        self._stale = False  # what was saved of this part has changed since
         self._part = 0
         self._slots: list[Slot] = []  # of this part
         self._saved = 0
@@ -49,33 +52,43 @@ class OpenTrip:
     def save_if_due(self, monotonic_s: float) -> None:
         if self._saved < len(self._slots) and monotonic_s - self._saved_s >= SAVE_EVERY_S:
             self._saved_s = monotonic_s
-            self._save()
+            self.save()
 
     def redate(self, shift_ms: int) -> None:
         for slot in self._slots:
             slot.time_ms += shift_ms
+            slot.plans = tuple(shifted(plan, shift_ms) for plan in slot.plans)
         if self._saved:
-            self._saved = 0
-            self._save(replaces=True)
+            self._saved, self._stale = 0, True
+            self.save()
+
+    def merge(self, late: Iterable[Slot], lead_ms: int) -> int:
+        """Late fixes, from at most `lead_ms` before this part. Returns how many were new."""
+        earliest_ms = self._slots[0].time_ms - lead_ms
+        merged = merge_fixes(self._slots, (slot for slot in late if slot.time_ms >= earliest_ms))
+        if merged and self._saved:
+            self._saved, self._stale = 0, True
+        return merged
 
     def seal(self, ended: str) -> None:
         if self._slots:
-            self._save()
+            self.save()
             self._write(Seal(ended))
+            self.sealed_ms = self._slots[-1].time_ms
         self._slots, self._saved, self._part, self._saved_s = [], 0, 0, float("-inf")
 
-    def _save(self, *, replaces: bool = False) -> None:
+    def save(self) -> None:
         if self._saved < len(self._slots):
-            self._write(Save(_chunk(self._slots, self._saved), self.clock, self._part, replaces))
-            self._saved = len(self._slots)
+            self._write(Save(_chunk(self._slots, self._saved), self.clock, self._part, self._stale))
+            self._saved, self._stale = len(self._slots), False
 
 
 def _chunk(slots: Sequence[Slot], first: int) -> Recording:
     vins = [VinReading(slot.time_ms, slot.vin) for slot in slots[first:] if slot.vin]
     linked = _spans(slots, first, lambda slot: [slot.linked] if slot.linked else [])
     heard = _spans(slots, first, lambda slot: slot.heard)
-    sightings = [Sighting(dongle, "link", *span) for dongle, *span in linked]
-    sightings += [Sighting(dongle, "app", *span) for dongle, *span in heard]
+    sightings = [Sighting(dongle, "link", from_ms, to_ms) for dongle, from_ms, to_ms in linked]
+    sightings += [Sighting(how.dongle, how.via, from_ms, to_ms, how.token) for how, from_ms, to_ms in heard]
     outages = [Outage(*span) for span in _spans(slots, first, lambda slot: slot.missing)]
     outages += [
         Outage("fix", slots[index - 1].time_ms, slots[index].time_ms)
@@ -83,7 +96,8 @@ def _chunk(slots: Sequence[Slot], first: int) -> Recording:
         if slots[index].time_ms - slots[index - 1].time_ms > GAP_MS
     ]
     # One missed second shows well enough in the columns.
-    return record(slots[first:], vins, sightings, [each for each in outages if each.to_ms > each.from_ms])
+    outages = [each for each in outages if each.to_ms > each.from_ms]
+    return record(slots[first:], vins, sightings, outages, [p for slot in slots[first:] for p in slot.plans])
 
 
 def _spans(

@@ -1,16 +1,20 @@
 """One slot a second, held briefly so that what arrives late lands on the moment it belongs to."""
 
+from bisect import bisect_left
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
+from tripseal_protocol.plans import Plan
 from tripseal_protocol.samples import Sample
 
 from ..gnss.fixes import Fix
 from ..obd.dongle import Round
+from .sightings import Heard
 
 HOLD_S = 3.0
 MAX_HELD = 4_000  # only a fast replay comes near it
 SAME_MS = 400  # times nearer than this share a slot
+NEAR_MS = 501  # every moment is nearer than this to one of a run of slots
 _NEAR_S = 0.5
 
 
@@ -20,8 +24,29 @@ class Slot(Sample, kw_only=True):
     monotonic_s: float
     vin: str | None = None
     linked: str | None = None  # the dongle that answered us
-    heard: tuple[str, ...] = ()  # the dongles that an app hears
+    heard: tuple[Heard, ...] = ()
+    plans: tuple[Plan, ...] = ()
     missing: tuple[str, ...] = ()  # the parts that gave nothing
+
+    def place(self, fix: Fix | Sample) -> None:
+        self.lat, self.lon, self.speed_kmh = fix.lat, fix.lon, fix.speed_kmh
+        self.hdop, self.error_m, self.satellites = fix.hdop, fix.error_m, fix.satellites
+        self.missing = tuple(part for part in self.missing if part not in ("fix", "receiver"))
+
+
+def merge_fixes(slots: list[Slot], late: Iterable[Slot]) -> int:
+    """Put late fixes where they belong, and count those that were not there already."""
+    merged = 0
+    for fix in late:
+        index = bisect_left(slots, fix.time_ms - NEAR_MS + 1, key=lambda slot: slot.time_ms)
+        if index == len(slots) or slots[index].time_ms - fix.time_ms >= NEAR_MS:
+            slots.insert(index, fix)
+        elif slots[index].lat is None:
+            slots[index].place(fix)
+        else:
+            continue
+        merged += 1
+    return merged
 
 
 class Timeline:
@@ -31,21 +56,23 @@ class Timeline:
         self._waiting: deque[tuple[float, Round]] = deque(maxlen=16)  # the next slot may be nearer to these
         self._round_ended_s = float("-inf")
 
+    @property
+    def first_ms(self) -> int | None:
+        return self._slots[0].time_ms if self._slots else None
+
     def add(self, slot: Slot) -> None:
         self._slots.append(slot)
         self.last_ms = slot.time_ms
         self._place_rounds()
 
     def add_fix(self, fix: Fix) -> None:
-        slot = self._near(fix.time_ms)
+        slot = self.near(fix.time_ms)
         if slot and fix.lat is not None:
-            slot.lat, slot.lon, slot.speed_kmh = fix.lat, fix.lon, fix.speed_kmh
-            slot.hdop, slot.error_m, slot.satellites = fix.hdop, fix.error_m, fix.satellites
-            slot.missing = tuple(part for part in slot.missing if part not in ("fix", "receiver"))
+            slot.place(fix)
 
     def add_round(self, polled: Round) -> None:
         """A round counts as read halfway through. It began when asked for, or when the one before ended."""
-        asked = self._near(polled.tag)
+        asked = self.near(polled.tag)
         began_s = max(asked.monotonic_s, self._round_ended_s) if asked else polled.monotonic_s
         self._round_ended_s = polled.monotonic_s
         read_s = (began_s + polled.monotonic_s) / 2
@@ -69,9 +96,9 @@ class Timeline:
         self.last_ms = None
         return slots
 
-    def _near(self, time_ms: int) -> Slot | None:
+    def near(self, time_ms: int, within_ms: int = SAME_MS) -> Slot | None:
         for slot in reversed(self._slots):
-            if abs(slot.time_ms - time_ms) < SAME_MS:
+            if abs(slot.time_ms - time_ms) < within_ms:
                 return slot
             if slot.time_ms < time_ms:
                 break

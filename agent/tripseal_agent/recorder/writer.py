@@ -1,47 +1,35 @@
 """Carries chunks to the store in order, and holds them while the disk is full."""
 
 import logging
-import zlib
 from collections import deque
 from collections.abc import Callable
 
 import msgspec
-from sqlite_utils import Database
 
 from tripseal_protocol.recording import Outage, Recording
 
 from ..store import DiskFull, Store, StoreError
-from ..store.joining import Chunk, without_invalid_names
 from .parts import Save, Seal
+from .waiting import Keep
 
 log = logging.getLogger(__name__)
 
 MAX_HELD_CHUNKS = 1_200  # two hours of driving
-
-
-class RecordingStore(Store):
-    def replace_open(self, chunk: Chunk) -> None:
-        """Put this in place of the whole open trip, all or nothing."""
-        valid = msgspec.structs.replace(chunk, recording=without_invalid_names(chunk.recording))
-        row = [zlib.compress(msgspec.json.encode(valid))]
-
-        def replace(db: Database) -> None:
-            db.execute("DELETE FROM open_chunks")
-            db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row)
-
-        self._database.write(replace)
+KEPT_NOTE = "handed_in"
 
 
 class Writer:
-    def __init__(self, store: RecordingStore, on_sealed: Callable[[], None]) -> None:
+    def __init__(self, store: Store, on_sealed: Callable[[], None]) -> None:
         self.problem: str | None = None  # disk_full or disk_error
         self._store = store
         self._on_sealed = on_sealed
-        self._held: deque[Save | Seal] = deque()
+        self._held: deque[Save | Seal | Keep] = deque()
         self._lost_from_ms: int | None = None
 
-    def write(self, command: Save | Seal) -> None:
-        if isinstance(command, Seal):
+    def write(self, command: Save | Seal | Keep) -> None:
+        if isinstance(command, Keep):
+            self._held = deque([*(each for each in self._held if not isinstance(each, Keep)), command])
+        elif isinstance(command, Seal):
             self._lost_from_ms = None
             if not (self._held and isinstance(self._held[-1], Seal)):
                 self._held.append(command)
@@ -89,12 +77,12 @@ class Writer:
         outages = (*save.chunk.outages, Outage("disk", from_ms, save.chunk.start_ms))
         return save._replace(chunk=msgspec.structs.replace(save.chunk, outages=outages))
 
-    def _carry_out(self, command: Save | Seal) -> None:
+    def _carry_out(self, command: Save | Seal | Keep) -> None:
         if isinstance(command, Seal):
             if seq := self._store.seal(command.ended):
                 log.info("Sealed report %d (%s)", seq, command.ended)
                 self._on_sealed()
-        elif command.replaces:
-            self._store.replace_open(Chunk(command.chunk, command.clock, command.part))
+        elif isinstance(command, Keep):
+            self._store.notes.put(KEPT_NOTE, command)
         else:
-            self._store.save_open(command.chunk, command.clock, command.part)
+            self._store.save_open(command.chunk, command.clock, command.part, replaces=command.replaces)

@@ -125,6 +125,13 @@ class Queue:
             count(*) FILTER (WHERE state = 'refused') FROM reports"""
         return self._database.read(lambda db: Tally(*db.execute(query).fetchone()))
 
+    def latest(self, count: int) -> list[tuple[bytes, str, str | None, int | None]]:
+        """Each report, its state, the reason for that, and when it was delivered. Newest first."""
+        query = (
+            "SELECT CAST(packed AS BLOB), state, reason, delivered_ms FROM reports ORDER BY id DESC LIMIT ?"
+        )
+        return self._database.read(lambda db: db.execute(query, [count]).fetchall())
+
     def refusals(self) -> list[RefusalCount]:
         query = """SELECT reason, detail, state, count(*), min(seq) FROM reports
             WHERE state IN ('pending', 'refused') AND reason IS NOT NULL GROUP BY state, reason"""

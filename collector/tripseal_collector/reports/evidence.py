@@ -19,6 +19,8 @@ from tripseal_collector.log.records import open_recording, packed_contents
 from tripseal_collector.storage.schema import keys, recordings
 from tripseal_protocol.entry import DAY_MS
 
+from .ride_tokens import RideTokens
+
 Owner = tuple[str | None, str | None]  # member, vehicle
 
 
@@ -67,6 +69,7 @@ class LoggedRecordings:
         self._ledger = ledger
         self._project = project
         self._roster = roster
+        self._tokens = RideTokens(ledger)
         self.seen: dict[int, Span] = {}  # all that the methodology asked for
 
     def spans(self, start_s: float, end_s: float) -> Sequence[Span]:
@@ -120,7 +123,10 @@ class LoggedRecordings:
     ) -> Iterator[Facts]:
         for argument, spans in tasks:
             packed = packed_contents(self._ledger.connection, (span.entry for span in spans))
-            opened = [(span, Track.of(open_recording(packed[span.entry], span.signed))) for span in spans]
+            checked = (
+                self._tokens.checked(open_recording(packed[span.entry], span.signed)) for span in spans
+            )
+            opened = list(zip(spans, map(Track.of, checked), strict=True))
             yield job(shared, argument, opened)
 
 

@@ -3,12 +3,13 @@ import pytest
 from tests.agent.homes import START_MS, chunk, enrolled_home, pending_reports
 from tripseal_agent.recorder import writer as writer_module
 from tripseal_agent.recorder.parts import Save, Seal
-from tripseal_agent.recorder.writer import RecordingStore, Writer
+from tripseal_agent.recorder.writer import Writer
+from tripseal_agent.store import Store
 
 
 @pytest.fixture
 def store(tmp_path):
-    with RecordingStore(enrolled_home(tmp_path / "agent")) as opened:
+    with Store(enrolled_home(tmp_path / "agent")) as opened:
         yield opened
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 import numpy as np
@@ -14,6 +14,7 @@ from tripseal_protocol.recording import Sighting
 
 from .facts import Question, identity
 from .parameters import OccupancyParameters
+from .tokens import rides_by_token
 
 SLACK_S = 0.0005  # under the millisecond to which times are recorded
 
@@ -40,7 +41,32 @@ class Presence:
         return float(self.track.time_s[-1])
 
 
-def presences(parameters: OccupancyParameters, question: Question, opened: Opened) -> Iterator[Presence]:
+def presences(parameters: OccupancyParameters, question: Question, opened: Opened) -> list[Presence]:
+    """Tokens count only beside a driver's track, so those tracks are found first, without them."""
+    plain = [(span, _with(track, [s for s in track.sightings if s.via != "token"])) for span, track in opened]
+    found = list(_presences(parameters, question, plain))
+    tokens = defaultdict(list)
+    for span, track in opened:
+        for sighting in track.sightings:
+            if sighting.via == "token" and identity(sighting.dongle) == question.dongle:
+                tokens[span.device].append(sighting)
+    if not tokens:
+        return found
+    drivers = {presence.device for presence in found if presence.linked}
+    linked = {name: join([p.track for p in found if p.linked and p.device == name]) for name in drivers}
+    rides = {}
+    for name, sightings in tokens.items():
+        whole = join([track for span, track in plain if span.device == name])
+        rides[name] = list(rides_by_token(whole, sightings, linked, parameters))
+    shown = [(span, _with(track, [*track.sightings, *rides.get(span.device, ())])) for span, track in plain]
+    return list(_presences(parameters, question, shown))
+
+
+def _with(track: Track, sightings: list[Sighting]) -> Track:
+    return replace(track, sightings=tuple(sightings))
+
+
+def _presences(parameters: OccupancyParameters, question: Question, opened: Opened) -> Iterator[Presence]:
     by_device = defaultdict(list)
     for position, (span, _) in enumerate(opened):
         by_device[span.device, span.member].append(position)
