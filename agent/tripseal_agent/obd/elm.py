@@ -31,13 +31,13 @@ class Elm:
 
     def ask(self, command: str, timeout_s: float | None = None) -> list[str]:
         """The reply's lines in upper case, without echo, spaces, NULs or progress messages."""
-        self._link.read(0)  # whatever came unasked is not this command's reply
-        self._link.write(command.encode() + b"\r")
-        text = self._read_to_prompt(command, timeout_s or REPLY_TIMEOUT_S).decode("ascii", "replace")
+        text = self._exchange(command, timeout_s or REPLY_TIMEOUT_S).replace(" ", "")
         lines = (PROGRESS.sub("", line) for line in text.upper().splitlines())
         return [line for line in lines if line and line != command]
 
-    def _read_to_prompt(self, command: str, timeout_s: float) -> bytes:
+    def _exchange(self, command: str, timeout_s: float) -> str:
+        self._link.read(0)  # whatever came unasked is not this command's reply
+        self._link.write(command.encode() + b"\r")
         deadline = time.monotonic() + timeout_s
         reply = bytearray()
         while b">" not in reply:
@@ -45,7 +45,7 @@ class Elm:
             if left_s <= 0 or len(reply) > MAX_REPLY_BYTES or self._stopping.is_set():
                 raise NoPrompt(f"no complete reply to {command}")
             reply += self._link.read(min(left_s, STOP_CHECK_S))
-        return bytes(reply.partition(b">")[0].translate(None, b"\0 "))
+        return reply.partition(b">")[0].replace(b"\0", b"").decode("ascii", "replace")
 
     def reset(self) -> None:
         """The banner is ignored: clones claim any version."""
@@ -63,7 +63,8 @@ class Elm:
         return self.ask("0100", SEARCH_TIMEOUT_S)
 
     def banner(self) -> str:
-        return "".join(filter(str.isprintable, " ".join(self.ask("ATI"))))
+        text = self._exchange("ATI", REPLY_TIMEOUT_S).removeprefix("ATI")
+        return "".join(filter(str.isprintable, " ".join(text.split())))
 
     def protocol_number(self) -> str:
         return "".join(self.ask("ATDPN"))[-1:]

@@ -53,7 +53,7 @@ def test_the_baud_rate_of_a_named_port_is_found_and_all_is_reported(baud):
     with serve_pty(Rig(protocol=Protocol.KWP_FAST, faults=Faults(baud=baud)).elm) as served:
         found = probe(served.url)
     assert (found.failed, found.baud, found.voltage_v, found.vin) == (None, baud, 14.1, VIN)
-    assert (found.protocol, found.ecus, found.banner) == ("K-line", (0x10, 0x18), "ELM327V1.4B")
+    assert (found.protocol, found.ecus, found.banner) == ("K-line", (0x10, 0x18), "ELM327 v1.4b")
     assert {0x0D, 0x10} <= set(found.pids)
 
 

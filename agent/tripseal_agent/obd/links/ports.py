@@ -8,6 +8,7 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
+from tripseal_agent.config import GPSD_OFF
 from tripseal_agent.gnss.client import parse_address
 from tripseal_agent.obd.links.base import NoDongle
 from tripseal_agent.obd.links.serial_port import FACTORY_BAUD, SerialLink
@@ -37,7 +38,7 @@ def candidates(gpsd: str | None) -> list[str]:
     devices = Path(os.environ.get("TRIPSEAL_DEV_DIR", "/dev"))
     names = [path for pattern in CANDIDATES for path in sorted(devices.glob(pattern))]
     receivers = [*devices.glob("gps*"), *(path for path in names if RECEIVER_NAME.search(path.name))]
-    held = _held_by_gpsd(gpsd) if gpsd and names else []
+    held = _held_by_gpsd(gpsd) if gpsd and gpsd != GPSD_OFF and names else []
     taken = {os.path.realpath(path) for path in [*map(str, receivers), *held]}
     ports: dict[str, str] = {}
     for path in names:
