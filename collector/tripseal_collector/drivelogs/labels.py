@@ -136,7 +136,8 @@ def looks_measured(label: str, unit: str) -> bool:
     words, spelt = plain(label), plain(unit)
     telling = (*SPEEDS, *RPM_UNITS, *UNITS["maf_gps"], *UNITS["fuel_rate_lph"])
     of_intake = spelt in (*UNITS["map_kpa"], *UNITS["intake_c"]) and ENGINE_WORDS.search(words)
-    return bool(spelt in telling or of_intake) and not DERIVED.search(words)
+    undecodable = "\ufffd" in label and "\ufffd" in unit
+    return bool(spelt in telling or of_intake or undecodable) and not DERIVED.search(words)
 
 
 def conversion(name: str, unit: str) -> Conversion | None:

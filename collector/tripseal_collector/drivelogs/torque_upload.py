@@ -21,6 +21,7 @@ KEYS = {
     "k5b": ("Hybrid Battery Charge", "%"),
     "k5e": ("Fuel Rate (direct from ECU)", "L/m"),
 }
+LEAST_MS = 10**11  # 1973, so a smaller count is in seconds
 LATITUDE, LONGITUDE = "kff1006", "kff1005"
 
 
@@ -37,10 +38,10 @@ def read(text: str, readings: Readings) -> None:
     places = {}
     for header, row in rows(text, _is_header, readings):
         stamp = header.cell(row, "time")
-        if not stamp.isdecimal() or (unix_ms := number(stamp)) is None:
+        if not stamp.isdecimal() or (count := number(stamp)) is None:
             readings.leave_out("Rows whose 'time' is not whole milliseconds, as a spreadsheet may leave it,")
             continue
-        time_ms = round(unix_ms)
+        time_ms = round(count * 1000 if count < LEAST_MS else count)
         places[time_ms] = [readings.parse(key, header.cell(row, key)) for key in (LATITUDE, LONGITUDE)]
         for key, values in columns.items():
             if (value := readings.parse(key, header.cell(row, key, f"k{key[1:]:0>2}"))) is not None:

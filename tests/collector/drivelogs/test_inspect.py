@@ -88,6 +88,15 @@ def test_translated_labels_read_as_the_english_ones(read, speed, air):
     assert read(translated) == read(car_scanner())
 
 
+def test_an_upload_may_count_seconds(read):
+    assert read(torque_upload().replace("000,9,", ",9,")) == read(torque_upload())
+
+
+def test_a_label_in_an_undeclared_code_page_is_not_skipped_silently(read):
+    text = car_scanner().replace("Vehicle speed", "Скорость автомобиля").replace("km/h", "км/ч")
+    assert "Not read" in read(text, "cp1251").warnings[0]
+
+
 def test_a_workbook_reads_as_the_csv_it_was_made_from(tmp_path):
     book = openpyxl.Workbook()
     header, *rows = csv.reader(torque().splitlines())
