@@ -8,6 +8,7 @@ from datetime import datetime
 
 import gpsd
 
+from ..config import GPSD_OFF
 from ..gnss.client import parse_address
 from ..recorder.clock import PLAUSIBLE_FROM_MS, PLAUSIBLE_TO_MS
 from ..recorder.system_clock import synchronised_time_ms
@@ -28,6 +29,8 @@ _TROUBLES = {
 
 
 def check_receiver(address: str) -> list[Finding]:
+    if address == GPSD_OFF:
+        return [Finding(check, "skipped", "an app hands in the fixes") for check in ("gpsd", "clock")]
     state, fix = _poll(*parse_address(address))
     if fix is None:
         return [_trouble(f"gpsd at {address}", state), judge_clock(None)]

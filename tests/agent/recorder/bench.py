@@ -7,6 +7,7 @@ from tripseal_agent.obd.dongle import Round
 from tripseal_agent.recorder.clock import AgentClock
 from tripseal_agent.recorder.core import Recorder
 from tripseal_agent.recorder.parts import Seal
+from tripseal_agent.recorder.waiting import Keep
 from tripseal_calc.trip_detection import TripLimits
 from tripseal_protocol.messages import Health
 
@@ -14,12 +15,15 @@ MARCH_2026_MS = 1_772_438_400_000
 
 
 class Bench:
-    def __init__(self, wall_ms=0):
+    def __init__(self, wall_ms=0, kind=Recorder, pause=None, kept=None):
         self.now_s, self.true_ms, self.lat = 100.0, MARCH_2026_MS, 45.0
         self.health = Health(dongle="ok", receiver="ok")
         self.synchronised = False
         self.polls, self.open, self.reports = [], [], []
-        self.recorder = Recorder(AgentClock(wall_ms, self.now_s), TripLimits(), self._write, self._poll)
+        self.kept = kept
+        self.recorder = kind(
+            AgentClock(wall_ms, self.now_s), TripLimits(), self._write, self._poll, pause, kept
+        )
 
     def drive(self, seconds, kmh=50, *, fix=True, obd=False, pace=1.0):
         for _ in range(seconds):
@@ -51,6 +55,9 @@ class Bench:
         self.polls.append((tag, moving))
 
     def _write(self, command):
+        if isinstance(command, Keep):
+            self.kept = command
+            return
         if not isinstance(command, Seal):
             self.open = [command] if command.replaces else [*self.open, command]
             return
@@ -62,7 +69,7 @@ class Bench:
             samples=[sample for save in saves for sample in save.chunk.samples()],
             **{
                 name: [each for save in saves for each in getattr(save.chunk, name)]
-                for name in ("vins", "sightings", "outages")
+                for name in ("vins", "sightings", "outages", "plans")
             },
         )
         report.times_ms = [sample.time_ms for sample in report.samples]

@@ -46,9 +46,9 @@ class RunningAgent:
 
 
 @contextmanager
-def running_agent(home, *flags, command=("tripseal-agent",)):
+def running_agent(home, *flags, command=("tripseal-agent",), env=None):
     with subprocess.Popen(
-        [*command, "-C", home, "run", *flags], stderr=subprocess.PIPE, text=True
+        [*command, "-C", home, "run", *flags], stderr=subprocess.PIPE, text=True, env=env
     ) as process:
         try:
             yield RunningAgent(home, process)

@@ -36,7 +36,7 @@ def test_on_a_real_small_disk(tmp_path):
 
 def test_trips_lost_whole_to_a_full_disk_leave_a_gap_on_record(tmp_path, monkeypatch):
     monkeypatch.setattr(writer, "MAX_HELD_CHUNKS", 1)
-    with writer.RecordingStore(enrolled_home(tmp_path / "agent")) as store:
+    with Store(enrolled_home(tmp_path / "agent")) as store:
         held = writer.Writer(store, lambda: None)
         held.problem = "disk_full"
         for first_s in (0, 1000):
