@@ -4,7 +4,6 @@ import signal
 import socket
 import sqlite3
 import subprocess
-import time
 import uuid
 from contextlib import closing, contextmanager, suppress
 
@@ -12,7 +11,7 @@ import httpx
 import pytest
 
 from tests.agent.homes import enrolled_home
-from tests.agent.recorder.process import running_agent
+from tests.agent.recorder.process import running_agent, wait_until
 from tests.collector.running import run_tripseal
 from tripseal_protocol.sd_notify import Watchdog
 from tripseal_sim.receiver.feed import free_port
@@ -39,6 +38,11 @@ def heard(manager):
             messages.append(manager.recv(99))
     manager.settimeout(90)
     return messages
+
+
+def refuses(address):
+    with socket.socket() as probe:
+        return probe.connect_ex(address) != 0
 
 
 @contextmanager
@@ -99,11 +103,17 @@ def test_the_collector_feeds_only_while_its_database_answers(tmp_path, manager):
 
 @pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGINT])
 def test_a_signal_ends_serve_cleanly(tmp_path, manager, number):
-    with serving(tmp_path / "c") as (process, _):
+    with serving(tmp_path / "c") as (process, url):
         assert manager.recv(99) == b"READY=1"
-        for _ in range(2):  # an impatient user
-            process.send_signal(number)
-            time.sleep(0.02)
+        address = ("127.0.0.1", httpx.URL(url).port)
+        with socket.create_connection(address, 90) as slow:  # a request under way holds the stop open
+            slow.sendall(
+                b"POST /v1/enrol HTTP/1.1\r\nHost: c\r\nContent-Length: 9\r\nExpect: 100-continue\r\n\r\n"
+            )
+            assert b"100" in slow.recv(99)
+            for _ in range(2):  # an impatient user
+                process.send_signal(number)
+                wait_until(lambda: refuses(address))
         log = process.communicate(timeout=90)[1]
     assert (process.returncode, "Traceback" in log, "Aborted" in log) == (0, False, False)
 
