@@ -12,6 +12,7 @@ from tripseal_protocol.samples import Sample
 from tripseal_protocol.version import VERSION
 
 from ..identity import load_key
+from ..recorder.core import Recorder
 from ..recorder.shell import RecorderShell
 from ..recorder.sightings import SIGHTING_MS
 from ..recorder.waiting import NotNow
@@ -79,14 +80,10 @@ class _Api:
         return {"dongle": dongle, "holds_s": SIGHTING_MS // 1000}
 
     def ride_token(self, _: Request) -> object:
-        health, dongle = self._recorder.health, self._recorder.vehicle.dongle
-        if health.recorder == "paused":
-            raise NotNow("recording is paused, so no ride could be shown; resume first")
-        if dongle is None or health.dongle in ("off", "unreachable"):
+        enrolment, dongle = self._store.enrolment, self._recorder.vehicle.dongle
+        if dongle is None or not self._recorder.dongle_answers:
             raise NotNow("no dongle answers this agent; ask the driver's agent, with its dongle plugged in")
-        if health.clock == "untrusted":
-            raise NotNow("the agent does not know the time yet; ask again once it has a fix")
-        enrolment, now_ms = self._store.enrolment, self._recorder.time_ms
+        now_ms = self._recorder.call(_time_of_issue_ms)
         claim = RideClaim(dongle, enrolment.device, now_ms, now_ms + RIDE_TOKEN_MS)
         return {"token": issue_ride_token(load_key(self._home, enrolment.chain), claim), **asdict(claim)}
 
@@ -112,3 +109,11 @@ class _Api:
     def resume(self, request: Request) -> object:
         self._recorder.change_pause(lambda core, now_s: core.end_pause(now_s))
         return self.status(request)
+
+
+def _time_of_issue_ms(core: Recorder, monotonic_s: float) -> int:
+    if core.pause.active:
+        raise NotNow("recording is paused, so no ride could be shown; resume first")
+    if core.clock.trust == "untrusted":
+        raise NotNow("the agent does not know the time yet; ask again once it has a fix")
+    return core.clock.time_ms(monotonic_s)

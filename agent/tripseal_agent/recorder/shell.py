@@ -50,7 +50,7 @@ class RecorderShell:
         self._gpsd = None if on_phone else GpsdClient(*parse_address(config.gpsd), self._on_fix)
         self._scanner = DongleScanner(self._on_scan) if config.scan_for_dongles else None
         self._wake_sync = on_sealed
-        self._dongle = DongleReader(config.obd, self._on_round, config.dongle_id) if config.obd else None
+        self._dongle = DongleReader.from_config(config, self._on_round) if config.obd else None
         self._writer = Writer(store, on_sealed)
         clock = AgentClock(_wall_ms(), time.monotonic())
         limits = TripLimits(config.trip_start_m, round(config.trip_stop_s * 1000))
@@ -69,6 +69,10 @@ class RecorderShell:
     @property
     def paused_until_ms(self) -> int | None:
         return self._core.pause.until_ms
+
+    @property
+    def dongle_answers(self) -> bool:
+        return self._dongle is not None and self._dongle.health not in ("off", "unreachable")
 
     def call(self, action: Callable[[Recorder, float], T]) -> T:
         """Have the recorder's thread do this, given the monotonic time, and wait for the result."""
