@@ -1,7 +1,10 @@
 import pytest
 from msgspec.structs import replace
 
+from tests.calc.vm0028.town import member
+from tripseal_calc.methodologies.vm0028 import METHODOLOGY
 from tripseal_collector.log.ledger import Ledger
+from tripseal_collector.reports.evidence import LoggedRecordings, Roster
 from tripseal_collector.reports.ride_tokens import RideTokens
 from tripseal_collector.times import now_ms
 from tripseal_protocol.keys import SigningKey
@@ -61,3 +64,18 @@ def test_a_retired_key_proves_only_what_it_issued_before(collector, car, retire)
     assert proven_s(collector, token(car.key)) == [60]
     assert proven_s(collector, token(car.key, later_ms), later_ms) == []
     assert proven_s(collector, token(car.key, later_ms), later_ms, size) == [60]
+
+
+def test_a_methodology_is_shown_only_the_tokens_that_hold(collector, car):
+    good = Sighting("D1", "token", START_MS, START_MS + 60_000, token(car.key))
+    phone = Device.enrolled(collector, "phone", member="bob")
+    phone.send(phone.seal(replace(northward(), sightings=(replace(good, token=token(phone.key)), good))))
+    roster = Roster(METHODOLOGY, lambda table: [member("bob")] if table.name == "members" else [])
+    with collector.home.database.reading() as connection:
+        recordings = LoggedRecordings(Ledger(connection), "commute", roster)
+        shown = recordings.map(sightings_of, None, [(None, recordings.spans(0, START_MS))])
+        assert list(shown) == [[good]]
+
+
+def sightings_of(shared, argument, opened) -> list[Sighting]:
+    return [sighting for _, track in opened for sighting in track.sightings]

@@ -78,3 +78,8 @@ def test_a_silent_device_comes_first_with_cause_and_remedy(collector, device, mo
 def test_each_fault_is_named(collector, device, code, health, changes):
     device.heartbeat(health, **changes)
     assert codes(collector) == [code]
+
+
+def test_a_disk_that_cannot_be_written_is_a_problem(collector):
+    Device.enrolled(collector).heartbeat({"recorder": "disk_error"}).raise_for_status()
+    assert [each["code"] for each in collector.status()["car-1"]["problems"]] == ["disk_error"]

@@ -32,12 +32,13 @@ QUICK_SCANS = (
 
 
 def drive(home, rig, pick_up_ms):
+    (home / "agent.toml").write_text(f'dongle_id = "{ADDRESS}"\n')
     with running_agent(home, *rig.agent_options) as agent:
         rig.wait_for_client()
         for sample in rig.steps(rig.drive):
             if sample.time_ms == pick_up_ms:
                 agent.wait_for_time(pick_up_ms)
-                token = agent.ask("POST", "/v1/ride-token").json()["token"]
+                token = agent.ask("POST", "/v1/ride-token").raise_for_status().json()["token"]
         vehicle = agent.ask("GET", "/v1/vehicle").json()
         assert (vehicle["dongle"], vehicle["vin"]) == (ADDRESS, scenario.COMMUTERS[0].vin)
         assert agent.ask("POST", "/v1/fixes", json={"fixes": []}).status_code == 409
@@ -85,7 +86,7 @@ def test_a_driver_and_two_passengers_earn_a_credited_trip(tmp_path, monkeypatch,
         run_agent(home, "enroll", collector.url, collector.invite(each.device, each.member))
 
     whole, first_ride, second_ride = COMMUTE.drives(seed=0).values()
-    with Rig(whole, dongle_id=ADDRESS) as rig:
+    with Rig(whole) as rig:
         token = drive(homes[0], rig, first_ride.start_ms)
     assert len(token) < 350
     ride_with_a_token(homes[1], first_ride, token)
