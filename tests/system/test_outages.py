@@ -56,7 +56,9 @@ class Journey:
         kept = {sample.time_ms: sample for sample in report.recording.samples()}
         for gone, fed in self.phases[1:]:
             for second, sample in enumerate(fed):
-                self.check_nothing_is_invented(kept.get(sample.time_ms), sample, gone)
+                # A dongle is plugged back in during the last second of its absence.
+                absent = gone - {"dongle"} if sample is fed[-1] else gone
+                self.check_nothing_is_invented(kept.get(sample.time_ms), sample, absent)
                 if SETTLING_S <= second < len(fed) - 1:
                     check_the_rest_is_recorded(kept[sample.time_ms], gone, report.recording.outages)
         status = run_tripseal("-C", self.stage.office, "status", "--json").stdout

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from tripseal_agent.cli import main as agent_main
+from tripseal_agent.obd.dongle import DongleReader
 from tripseal_agent.recorder.core import Recorder
 from tripseal_collector.cli.main import tripseal
 from tripseal_protocol.errors import TripsealError
@@ -46,7 +47,7 @@ class Child:
         """With a clock it is the agent; without, the collector."""
         self._log = log
         self._news, theirs = FORKS.Pipe(duplex=False)
-        self._latest = dict.fromkeys(("fix", "round", "time"), -1.0)
+        self._latest = dict.fromkeys(("fix", "round", "time", "dongle lost"), -1.0)
         self.process = FORKS.Process(
             target=_run, args=(log, [str(each) for each in arguments], wire, clock, theirs), daemon=True
         )
@@ -133,7 +134,9 @@ def _arm(wire: Tripwire) -> None:
 
 def _follow(clock: c_double, news: Connection) -> None:
     wait, get, on_fix, on_time = threading.Event.wait, queue.Queue.get, Recorder.on_fix, Recorder.on_time
-    on_round, told_s = Recorder.on_round, -1.0
+    on_round, start = Recorder.on_round, DongleReader.start
+    told: dict[str, float] = {}
+    readers: list[DongleReader] = []
 
     def hasty_wait(event: threading.Event, timeout: float | None = None) -> bool:
         return wait(event, timeout and timeout / HASTE)
@@ -150,15 +153,20 @@ def _follow(clock: c_double, news: Connection) -> None:
         news.send({"round": polled.tag})
 
     def telling_time(recorder: Recorder, monotonic_s: float, *rest: Any, **options: Any) -> None:
-        nonlocal told_s
         on_time(recorder, monotonic_s, *rest, **options)
-        if monotonic_s > told_s:
-            told_s = monotonic_s
-            news.send({"time": monotonic_s})
+        state = {"time": monotonic_s, "dongle lost": any(each.health == "unreachable" for each in readers)}
+        if state != told:
+            told.update(state)
+            news.send(state)
+
+    def noted_start(reader: DongleReader) -> None:
+        readers.append(reader)
+        start(reader)
 
     patch("time.monotonic", lambda: clock.value).start()
     patch.object(threading.Event, "wait", hasty_wait).start()
     patch.object(queue.Queue, "get", hasty_get).start()
+    patch.object(DongleReader, "start", noted_start).start()
     patch.object(Recorder, "on_fix", telling_fix).start()
     patch.object(Recorder, "on_round", telling_round).start()
     patch.object(Recorder, "on_time", telling_time).start()

@@ -110,6 +110,8 @@ class Stage:
             heard = self.agent.has_handled("time", self._clock.value)
         if heard and "dongle" in self._present:
             self.agent.has_handled("round", sample.time_ms, _ROUND_S)
+        elif heard:
+            self.agent.has_handled("dongle lost", True, _ROUND_S)
 
     def stop_agent(self) -> None:
         self.agent.process.terminate()
