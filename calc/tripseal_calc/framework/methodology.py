@@ -1,6 +1,6 @@
 """All that the collector knows of a methodology."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
@@ -8,8 +8,17 @@ from .equations import Equation
 from .inputs import Inputs
 from .project import P
 from .reasons import Reason
-from .results import Assessment, Condition
+from .results import Assessment, Condition, ResultTable
 from .tables import Row, Table
+
+
+@dataclass(frozen=True)
+class Worksheet(Generic[P]):
+    """A computation beside the year's report, such as an ex-ante estimate or a sample to draw."""
+
+    name: str
+    about: str
+    compute: Callable[[Inputs[P], int], Sequence[ResultTable]]  # the first table is the one written as CSV
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,4 +34,5 @@ class Methodology(Generic[P]):
     conditions: tuple[Condition, ...]  # those that need a document, named under [project.NAME.documents]
     readings: tuple[tuple[str, str], ...]  # subject, and how we read the text where it is open or wrong
     assess: Callable[[Inputs[P], int], Assessment]
+    worksheets: tuple[Worksheet[P], ...] = ()
     caveat: str = ""  # printed on every report
