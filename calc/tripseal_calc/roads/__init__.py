@@ -1,0 +1,1 @@
+"""A road network: its table, and shortest paths over it."""
