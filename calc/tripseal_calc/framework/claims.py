@@ -5,7 +5,7 @@ from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Iterable
 from itertools import accumulate
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, Protocol
 
 
 def subject(kind: Literal["member", "vehicle"], name: str) -> str:
@@ -21,8 +21,13 @@ class Claim(NamedTuple):
     end_s: float
 
 
+class EarlierClaims(Protocol):
+    def overlap(self, claim: Claim) -> bool:
+        """Whether an earlier project credits any of that stretch. Only to touch is not to overlap."""
+
+
 class Claims:
-    """What earlier projects credited. Stretches that only touch do not overlap."""
+    """Claims that are all at hand."""
 
     def __init__(self, claims: Iterable[Claim] = ()) -> None:
         by_subject = defaultdict(list)

@@ -8,7 +8,7 @@ import msgspec
 
 from tripseal_calc.track.model import Track
 
-from .claims import Claims
+from .claims import Claims, EarlierClaims
 from .equations import Workings
 from .project import P, Project
 from .tables import R, Row, Table
@@ -62,7 +62,7 @@ class Inputs(Generic[P]):
     project: Project[P]
     tables: Callable[[Table[Row]], Sequence[Row]]
     recordings: Recordings
-    claims: Claims = field(default_factory=Claims)
+    claims: EarlierClaims = field(default_factory=Claims)
     explain: frozenset[str] = frozenset()  # the items whose workings are wanted
 
     def rows(self, table: Table[R]) -> Sequence[R]:

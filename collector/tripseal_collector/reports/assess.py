@@ -1,22 +1,20 @@
 """A project's year, from the log as it stood at some size."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 from typing import Any, NamedTuple
 
-from tripseal_calc.framework.claims import Claim, Claims
-from tripseal_calc.framework.inputs import Inputs, Span
+from tripseal_calc.framework.claims import EarlierClaims
+from tripseal_calc.framework.inputs import Span
 from tripseal_calc.framework.methodology import Methodology
-from tripseal_calc.framework.project import MissingInput, Project
+from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.reasons import Reason
 from tripseal_calc.framework.results import Assessment, Condition
-from tripseal_calc.framework.tables import Row, Table
-from tripseal_collector.config.projects import find_methodology, find_project
 from tripseal_collector.log.ledger import Ledger
 
-from .evidence import LoggedRecordings, Roster
+from .portfolio import Portfolio
+from .project_data import ProjectData
 
 
 class ReasonTally(NamedTuple):
@@ -87,55 +85,15 @@ class YearReport:
         return "mixed" if len(kinds) > 1 else "".join(kinds)
 
 
-class ProjectData:
-    """A project's tables and recordings, each table read once."""
-
-    def __init__(self, ledger: Ledger, name: str) -> None:
-        self.project = find_project(ledger.projects, name)
-        self.methodology = find_methodology(self.project.methodology)
-
-        @cache
-        def rows(table: Table[Row]) -> Sequence[Row]:
-            return ledger.rows(name, table)
-
-        self.rows = rows
-        self.roster = Roster(self.methodology, rows)
-        self.recordings = LoggedRecordings(ledger, name, self.roster)
-
-    def inputs(self, claims: Sequence[Claim] = (), explain: frozenset[str] = frozenset()) -> Inputs[Any]:
-        return Inputs(self.project, self.rows, self.recordings, Claims(claims), explain)
-
-    def assess(self, year: int, claims: Sequence[Claim], explain: frozenset[str] = frozenset()) -> Assessment:
-        if empty := [
-            table.name for table in self.methodology.tables if table.required and not self.rows(table)
-        ]:
-            raise MissingInput(
-                f"Project {self.project.name} has no rows in {', '.join(empty)}. Fill in the templates in "
-                f"tables/{self.project.name}/ in the collector's folder, and run `tripseal import` on them."
-            )
-        return self.methodology.assess(self.inputs(claims, explain), year)
-
-
 def assess_year(ledger: Ledger, name: str, year: int, explain: frozenset[str] = frozenset()) -> YearReport:
-    data = ProjectData(ledger, name)
-    assessment = data.assess(year, list(earlier_claims(ledger, data, year)), explain)
-    return YearReport(data.project, data.methodology, year, ledger.size, assessment, data.recordings.seen)
+    portfolio = Portfolio(ledger, year)
+    return report_of(portfolio.project(name), year, portfolio.claims_before(name), explain)
 
 
-def earlier_claims(ledger: Ledger, data: ProjectData, year: int) -> Iterator[Claim]:
-    """What the projects before this one credit to its members and vehicles."""
-    subjects = data.roster.subjects
-    for name in ledger.projects:
-        if name == data.project.name:
-            return
-        earlier = ProjectData(ledger, name)
-        if subjects.isdisjoint(earlier.roster.subjects):
-            continue
-        try:
-            items = earlier.assess(year, list(earlier_claims(ledger, earlier, year))).items
-        except MissingInput as error:
-            raise MissingInput(
-                f"Project {name} comes first, and shares members or vehicles with {data.project.name}, "
-                f"so it must be computed first. {error}"
-            ) from None
-        yield from (claim for item in items for claim in item.claims if claim.subject in subjects)
+def report_of(
+    data: ProjectData, year: int, claims: EarlierClaims, explain: frozenset[str] = frozenset()
+) -> YearReport:
+    assessment = data.assess(year, claims, explain)
+    return YearReport(
+        data.project, data.methodology, year, data.ledger.size, assessment, data.recordings.seen
+    )

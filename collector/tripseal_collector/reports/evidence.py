@@ -1,18 +1,11 @@
 """A project's recordings, as its methodology sees them."""
 
-from bisect import bisect_right
-from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from math import inf
-from typing import Any, Literal
+from typing import Any
 
 from sqlalchemy import select
 
-from tripseal_calc.framework.claims import subject
-from tripseal_calc.framework.common_tables import DEVICES, Device
 from tripseal_calc.framework.inputs import Argument, Facts, Opened, Shared, Span
-from tripseal_calc.framework.methodology import Methodology
-from tripseal_calc.framework.tables import Table
 from tripseal_calc.track.model import Track
 from tripseal_collector.log.ledger import Ledger
 from tripseal_collector.log.records import open_recording, packed_contents
@@ -20,48 +13,7 @@ from tripseal_collector.storage.schema import keys, recordings
 from tripseal_protocol.entry import DAY_MS
 
 from .ride_tokens import RideTokens
-
-Owner = tuple[str | None, str | None]  # member, vehicle
-
-
-class Roster:
-    """Whose recordings belong to a project: its own devices', members' and vehicles'."""
-
-    def __init__(self, methodology: Methodology[Any], rows: Callable[[Table[Any]], Sequence[Any]]) -> None:
-        self._assignments: dict[str, list[Device]] = defaultdict(list)
-        for row in sorted(rows(DEVICES) if DEVICES in methodology.tables else (), key=_valid_from_s):
-            self._assignments[row.device].append(row)
-        self._names = {
-            subject(field.column.roster, name): name
-            for table in methodology.tables
-            for field in table.fields
-            if field.column.roster
-            for row in rows(table)
-            if (name := getattr(row, field.name))
-        }
-
-    @property
-    def devices(self) -> set[str]:
-        return set(self._assignments)
-
-    @property
-    def subjects(self) -> set[str]:
-        return set(self._names)
-
-    def assigned(self, device: str, time_s: float) -> Owner | None:
-        rows = self._assignments.get(device, [])
-        begun = bisect_right(rows, time_s, key=_valid_from_s)
-        return self.spelt(rows[begun - 1].member, rows[begun - 1].vehicle) if begun else None
-
-    def spelt(self, member: str | None, vehicle: str | None) -> Owner:
-        """As the project's tables spell them."""
-        return member, self._listed("vehicle", vehicle) or vehicle
-
-    def lists(self, member: str | None, vehicle: str | None) -> bool:
-        return bool(self._listed("member", member) or self._listed("vehicle", vehicle))
-
-    def _listed(self, kind: Literal["member", "vehicle"], name: str | None) -> str | None:
-        return self._names.get(subject(kind, name)) if name else None
+from .roster import Roster
 
 
 class LoggedRecordings:
@@ -128,7 +80,3 @@ class LoggedRecordings:
             )
             opened = list(zip(spans, map(Track.of, checked), strict=True))
             yield job(shared, argument, opened)
-
-
-def _valid_from_s(row: Device) -> float:
-    return row.valid_from.timestamp() if row.valid_from else -inf

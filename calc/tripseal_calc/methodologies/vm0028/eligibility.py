@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from tripseal_calc.framework import reasons as common
-from tripseal_calc.framework.claims import Claim, Claims, subject
+from tripseal_calc.framework.claims import Claim, EarlierClaims, subject
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.reasons import Reason
 
@@ -48,7 +48,7 @@ class Ruling:
 class Judge:
     """Takes trips in order of their start, since a day's first commute is the one that counts."""
 
-    def __init__(self, register: Register, claims: Claims) -> None:
+    def __init__(self, register: Register, claims: EarlierClaims) -> None:
         self._register = register
         self._claims = claims
         self._last_credited: dict[tuple[str, Direction], date] = {}
