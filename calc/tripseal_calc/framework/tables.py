@@ -7,6 +7,8 @@ from typing import Any, Generic, Literal, TypeVar, Union, get_args, get_origin, 
 
 import msgspec
 
+CURRENCY = "currency"  # the unit of money, in whichever one currency a file keeps to
+
 
 @dataclass(frozen=True)
 class Column:

@@ -22,6 +22,8 @@ COMMANDS = {
     "inspect": "inspect:inspect",
     "import": "imports:import_files",
     "report": "report:report",
+    "worksheet": "worksheet:worksheet",
+    "additionality": "additionality:additionality",
 }
 PLUGINS = "tripseal.commands"
 

@@ -9,7 +9,7 @@ from fnmatch import fnmatchcase
 from functools import lru_cache, partial
 from typing import Any, Literal, get_args, get_origin
 
-from tripseal_calc.framework.tables import Field
+from tripseal_calc.framework.tables import CURRENCY, Field
 
 from .geometry import read_geometry
 from .grid import Stored
@@ -35,6 +35,7 @@ TRUTH = {
     for word in words.split()
 }
 CONTROL = re.compile("[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+CURRENCY_SIGN = re.compile(r"^[$€£¥฿] ?|\s?[$€£¥฿]$")
 FORMULA_ERROR = re.compile(r"#(?:REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|N/A|SPILL!|#{3,})")
 
 
@@ -129,6 +130,8 @@ class CellReader:
 
     def _number(self, text: str, whole: bool = False) -> float:
         column = self.field.column
+        if column.unit == CURRENCY:
+            text = type(text)(CURRENCY_SIGN.sub("", text))
         value = self.numbers.read(text, whole) if text[-1:].isdigit() else self._with_unit(text)
         if self.convert:
             value = self.convert(value)
@@ -162,7 +165,7 @@ class CellReader:
 
     def _out_of_range(self, text: str, bound: str) -> ValueError:
         unit = self.field.column.unit
-        hint = f" {unit}. Correct it, or give the file's --unit" if unit else ""
+        hint = f" {unit}. Correct it, or give the file's --unit" if unit not in ("", CURRENCY) else ""
         return ValueError(f"{quoted(text)} must be {bound}{hint}.")
 
 

@@ -7,7 +7,7 @@ from operator import itemgetter
 from typing import Any, Generic
 from zoneinfo import ZoneInfo
 
-from tripseal_calc.framework.tables import Field, R, Table
+from tripseal_calc.framework.tables import CURRENCY, Field, R, Table
 
 from .cells import DEFAULT, CellReader, members
 from .conventions import Conventions
@@ -16,7 +16,7 @@ from .header import Header, Source
 from .numbers import NumberReader
 from .options import ReadOptions
 from .times import TimeReader
-from .units import converter
+from .units import converter, spelling
 
 Fault = Callable[[str, ValueError], None]  # takes the file's header for the column, or "" for the row
 
@@ -48,6 +48,7 @@ class RowReader(Generic[R]):
             if source.indexes and (kind := _kind(source.field))
         }
         self._conventions = Conventions(self._body, kinds)
+        self._currency = ""
         self._constants: dict[str, Any] = {}
         self._steps: list[tuple[str, str, Callable[[list[str]], str], Callable[[str], Any]]] = []
         self._numbered: dict[Field, list[str]] = {}
@@ -109,6 +110,12 @@ class RowReader(Generic[R]):
             if stated:
                 raise ValueError("it holds no numbers, so --unit does not apply.")
             return "", None
+        if field.column.unit == CURRENCY:
+            if theirs := stated or source.unit:
+                self._currency = self._currency or theirs
+                if spelling(theirs) != spelling(self._currency):
+                    raise ValueError(f"another column is in {self._currency}. Give all money in one unit.")
+            return theirs, None
         theirs = stated or source.unit or field.column.unit
         try:
             return theirs, converter(theirs, field.column.unit, self._options.density_kg_per_m3)

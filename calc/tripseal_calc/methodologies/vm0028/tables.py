@@ -75,6 +75,8 @@ class Vehicle(Row, frozen=True, kw_only=True):
             needed += ["electric_range_km"]
         if blank := [name for name in needed if getattr(self, name) is None]:
             raise ValueError(f"kind {self.kind} needs {' and '.join(blank)}: give the published figures")
+        if self.kind == "PHEV" and not self.electric_range_km:  # its baseline would be all fuel
+            raise ValueError("a PHEV's electric_range_km cannot be 0: give the published range")
 
 
 class CommunityArea(Area, frozen=True, kw_only=True):
