@@ -60,8 +60,8 @@ def _print_report(report: YearReport, out: Console) -> None:
     for result in assessment.tables:
         if result.rows:
             section(result.title, table(result.headers, result.rows[:MOST_ROWS]), len(result.rows), "json")
-    conditions = [(c.code, c.clause, c.shown_by or "not shown") for c in report.conditions]
-    section("Conditions", table(("Condition", "Clause", "Shown by"), conditions))
+    conditions = [(c.code, c.words, c.clause, c.shown_by or "not shown") for c in report.conditions]
+    section("Conditions", table(("Condition", "What must be shown", "Clause", "Shown by"), conditions))
     if notes := _notes(report):
         section("Notes", printable("\n".join(f"- {note}" for note in notes)))
     out.print(
