@@ -7,7 +7,7 @@ import pytest
 
 from tests.needs import shared
 
-CASES = ["carpool"]
+CASES = ["carpool", "natural-gas"]
 
 
 @pytest.mark.parametrize("case", CASES)

@@ -1,0 +1,76 @@
+"""A fill as an item of the report."""
+
+from collections.abc import Iterator
+from datetime import datetime
+
+from tripseal_calc.framework.equations import Workings
+from tripseal_calc.framework.inputs import Inputs
+from tripseal_calc.framework.project import Project
+from tripseal_calc.framework.reasons import Reason
+from tripseal_calc.framework.results import Item, Share
+
+from .cross_check import Month
+from .eligibility import claim_of, counts, rules
+from .emissions import UNKEPT, monitored
+from .fills import Fill
+from .parameters import GasParameters
+from .reasons import GAS_EXCEEDS_DISTANCE
+
+
+def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs[GasParameters]) -> Item:
+    record, parameters, credited = fill.record, inputs.project.parameters, counts(found)
+    workings = _narrated(fill, month, inputs) if fill.name in inputs.explain else UNKEPT
+    credited_m3, baseline_tco2, project_tco2 = 0.0, 0.0, 0.0
+    if credited:
+        credited_m3 = fill.shown_m3
+        baseline_tco2, project_tco2, _ = monitored([credited_m3], parameters, workings)
+    # A repeated record loses nothing that was ever burnt, and an impossible volume loses an unknown amount.
+    lost_m3 = 0.0 if fill.repeats or not fill.fits_tank else record.volume_m3 - credited_m3
+    flags = [GAS_EXCEEDS_DISTANCE] if month and not month.plausible else []
+    return Item(
+        item=fill.name,
+        start_s=fill.time_s,
+        subject=record.vehicle,
+        credited=credited,
+        reasons=tuple(sorted(reason.code for reason in found + flags)),
+        baseline_tco2=baseline_tco2,
+        project_tco2=project_tco2,
+        forgone_tco2=monitored([lost_m3], parameters).reductions_tco2 if lost_m3 else None,
+        shares=(Share(record.vehicle, baseline_tco2, project_tco2),) if credited else (),
+        claims=(claim_of(fill),) if credited else (),
+        details={
+            "station": record.station,
+            "volume_m3": record.volume_m3,
+            "credited_m3": credited_m3,
+            "repeats": fill.repeats,
+            "equations": "Eq. 4, Eq. 5, Eq. 6" if credited else "",
+        },
+        workings=workings if workings.kept else None,
+    )
+
+
+def _narrated(fill: Fill, month: Month | None, inputs: Inputs[GasParameters]) -> Workings:
+    workings = Workings()
+    for fact in _facts(fill, inputs.project):
+        workings.note("fill", fact)
+    for holds, reason, demand in rules(fill, inputs.project, inputs.claims):
+        workings.check("fill", holds, demand if holds else f"{reason.code}: {reason.words}")
+    if month:
+        finding = f"In {month.name}, {month.gas_m3:g} m³ was bought and {month.km:,.1f} km recorded."
+        flag = "" if month.plausible else f"{GAS_EXCEEDS_DISTANCE.code}: "
+        workings.check("cross-check", month.plausible, flag + finding)
+    return workings
+
+
+def _facts(fill: Fill, project: Project[GasParameters]) -> Iterator[str]:
+    record = fill.record
+    yield f"{record.station or 'A station'} sold {record.volume_m3:g} m³ to {record.vehicle} on {fill.day}."
+    if vehicle := fill.vehicle:
+        tank = f", with a tank of {vehicle.tank_m3:g} m³" if vehicle.tank_m3 else ""
+        yield f"It is registered as {vehicle.type}, converted on {vehicle.converted_on}{tank}."
+    if fill.repeats:
+        yield f"The record repeats {fill.repeats}."
+    if fill.finding and fill.finding.paper_volume_m3 is not None:
+        yield f"The paper receipt shows {fill.finding.paper_volume_m3:g} m³."
+    burnt_by = datetime.fromtimestamp(fill.burnt_by_s, project.zone)
+    yield f"The gas is taken to be burnt by {burnt_by:%Y-%m-%d %H:%M}."
