@@ -34,6 +34,7 @@ class Item(msgspec.Struct, frozen=True, kw_only=True):
     forgone_tco2: float | None = None  # the reductions that its reasons cost, where that can be known
     entries: tuple[int, ...] = ()  # log positions of the recordings that it rests on
     shares: tuple[Share, ...] = ()
+    months: tuple[float, ...] = ()  # of an item that lasts a year: twelve shares that sum to 1
     claims: tuple[Claim, ...] = ()
     details: Mapping[str, Cell] = {}  # further columns of the CSV report, such as `equations`
     workings: Workings | None = None
