@@ -6,6 +6,7 @@ from textwrap import wrap
 from typing import Any
 
 import msgspec
+from msgspec import inspect
 
 from tripseal_calc.framework.methodology import Methodology
 
@@ -39,21 +40,69 @@ def project_template(name: str, methodology: Methodology[Any], today: date) -> s
         "# accept_imported_tracks = true  # credit tracks that no device signed",
         "",
         f"[{table}.parameters]",
-        '# Write a bare value, or { value = 1.0, source = "where it is from" }.',
+        '# Write a bare value, or { value = 1.0, source = "where it is from" }. Replace any <…> with your own.',
     ]
     declared = methodology.parameters.declared()
     defaults = msgspec.structs.asdict(methodology.parameters())
+    kinds = {f.name: inspect.type_info(f.type) for f in msgspec.structs.fields(methodology.parameters)}
     for key in sorted(declared, key=lambda key: defaults[key] is not None):
         parameter, default = declared[key], defaults[key]
         unit = f" ({parameter.unit})" if parameter.unit else ""
         origin = "No default; get it from" if default is None else "Default from"
         source = f" {origin}: {parameter.source.rstrip('.')}." if parameter.source else ""
-        lines += ["", *_comment(f"{parameter.about.rstrip('.')}{unit}.{source}")]
-        lines.append(f"# {key} = {_toml(default)}".rstrip())
+        wanted, form = _form(kinds[key], today)
+        lines += ["", *_comment(f"{parameter.about.rstrip('.')}{unit}.{source} {form}")]
+        lines.append(f"# {key} = {f'<{wanted}>' if default is None else _toml(default)}")
     lines += ["", f"[{table}.documents]", "# Name the document that shows each condition."]
     for condition in methodology.conditions:
         lines += ["", *_comment(f"{condition.words} ({condition.clause})"), f'# {condition.code} = ""']
     return "\n".join(lines) + "\n"
+
+
+def _form(kind: inspect.Type, today: date) -> tuple[str, str]:
+    """What a value is, and where that is not plain, how to write it."""
+    match kind:
+        case inspect.UnionType():
+            forms = [_form(each, today) for each in kind.types if not isinstance(each, inspect.NoneType)]
+            return " or ".join(wanted for wanted, _ in forms), " ".join(form for _, form in forms if form)
+        case inspect.LiteralType():
+            return "a choice", f"One of {', '.join(map(_toml, kind.values))}."
+        case inspect.DictType() | inspect.StructType():
+            return "a table", f"Written like {_example(kind, today)}."
+        case inspect.CollectionType() | inspect.TupleType():
+            return "a list", f"Written like {_example(kind, today)}."
+        case inspect.DateType():
+            return f"a date, such as {_example(kind, today)}", ""
+    plain = {
+        inspect.IntType: "a whole number",
+        inspect.FloatType: "a number",
+        inspect.BoolType: "true or false",
+    }
+    return plain.get(type(kind), "text, in quotation marks"), ""
+
+
+def _example(kind: inspect.Type, today: date) -> str:
+    """Shows the shape alone. Its numbers are nobody's factors."""
+    match kind:
+        case inspect.UnionType():
+            return _example(kind.types[0], today)
+        case inspect.LiteralType():
+            return _toml(kind.values[0])
+        case inspect.DictType():
+            return f"{{ {_example(kind.key_type, today)} = {_example(kind.value_type, today)} }}"
+        case inspect.StructType():
+            return f"{{ {', '.join(f'{f.encode_name} = {_example(f.type, today)}' for f in kind.fields)} }}"
+        case inspect.CollectionType():
+            return f"[{_example(kind.item_type, today)}]"
+        case inspect.TupleType():
+            return f"[{', '.join(_example(each, today) for each in kind.item_types)}]"
+    plain = {
+        inspect.IntType: str(today.year),
+        inspect.FloatType: "1.0",
+        inspect.BoolType: "true",
+        inspect.DateType: f"{today.year}-01-01",
+    }
+    return plain.get(type(kind), '"name"')
 
 
 def _comment(text: str) -> list[str]:
@@ -61,8 +110,6 @@ def _comment(text: str) -> list[str]:
 
 
 def _toml(value: object) -> str:
-    if value is None:
-        return ""
     if isinstance(value, dict):
         return "{ " + ", ".join(f"{_toml(str(key))} = {_toml(part)}" for key, part in value.items()) + " }"
     return json.dumps(msgspec.to_builtins(value), ensure_ascii=False)

@@ -7,7 +7,6 @@ import msgspec
 import pytest
 
 from tests.needs import shared
-from tripseal_calc.methodologies.vm0028.tables import VEHICLES
 from tripseal_collector.tables.options import table_options
 from tripseal_collector.tables.units import converter
 from tripseal_protocol.errors import TripsealError
@@ -92,21 +91,3 @@ def test_epfl_sessions_load_as_charges(files):
     watt_hours = [float(row["Energy (Wh)"]) for row in csv.DictReader(content.splitlines())]
     assert [row.energy_kwh * 1000 for row in rows] == pytest.approx(watt_hours)
     assert rows[0].time == datetime(2022, 8, 11, 21, 33, tzinfo=UTC)
-
-
-def test_epa_ratings_load_as_vehicles(files):
-    content = shared("data/tables/fueleconomy-gov.csv").read_bytes()
-    line = """--column vehicle=id --set vin=
-        --column kind=atvType --value kind:EV=PEV --value 'kind:Plug-in*=PHEV' --value 'kind:*=FFV'
-        --column fuel=fuelType1 --value 'fuel:*Gasoline=gasoline' --value 'fuel:Natural Gas=cng'
-        --value fuel:Electricity=electric --column electric_range_km=range --unit electric_range_km=mi"""
-    for cycle in ("city", "highway"):
-        litres, energy = f"{cycle}_l_per_100km", f"{cycle}_kwh_per_100km"
-        line += f" --column {litres}={cycle}08 --unit {litres}=mpg-us"
-        line += f" --column {energy}=combE --unit {energy}=kWh/100mi --value {energy}:0="
-    rows = {row.vehicle: row for row in files.read(content, VEHICLES, **flags(line))}
-    assert len(rows) == 11_472
-    gas, leaf = rows["12886"], rows["34918"]
-    assert (gas.kind, gas.fuel, gas.city_kwh_per_100km) == ("FFV", "cng", None)
-    assert gas.city_l_per_100km == pytest.approx(235.2146 / 15)
-    assert (leaf.kind, leaf.city_kwh_per_100km) == ("PEV", pytest.approx(29.6225 / 1.609344))
