@@ -9,6 +9,7 @@ from tripseal_calc.track.fuel import Engine
 from tripseal_collector.importing import importer
 from tripseal_collector.importing.changes import Tally
 from tripseal_collector.importing.uploads import Request
+from tripseal_collector.maps.routes import Choice
 from tripseal_collector.tables.options import ReadOptions, table_options
 from tripseal_collector.terminal import printable
 
@@ -24,6 +25,14 @@ PROGRESS_EVERY_S = 2
 @click.option("--table", help="By default, each file's name.")
 @click.option("--device", help="Whose drive logs these are. By default, each file's name.")
 @click.option("--start", metavar="WHEN", help="The date, or date and time, of a drive log that lacks it.")
+@click.option("--route", "routes", metavar="NAME", multiple=True, help="A GTFS route's id or short name.")
+@click.option(
+    "--route-type",
+    "route_types",
+    metavar="TYPE",
+    multiple=True,
+    help="GTFS routes to take, such as metro, rail, bus or a number. By default, tram.",
+)
 @FUEL
 @DISPLACEMENT
 @click.option("--dry-run", is_flag=True, help="Say what would change, and change nothing.")
@@ -36,6 +45,8 @@ def import_files(
     table: str | None,
     device: str | None,
     start: str | None,
+    routes: tuple[str, ...],
+    route_types: tuple[str, ...],
     fuel: str | None,
     displacement_l: float | None,
     dry_run: bool,
@@ -43,12 +54,12 @@ def import_files(
     again: bool,
     options: ReadOptions,
 ) -> None:
-    """Import tables and drive logs: all of the files, or none.
+    """Import tables, drive logs, OpenStreetMap maps and GTFS feeds: all of the files, or none.
 
     A row supersedes the one with the same key, and both stay in the log.
     """
-    engine = Engine(fuel, displacement_l)
-    request = Request(files, options, project, table, device, replace, again, dry_run, engine, start)
+    engine, choice = Engine(fuel, displacement_l), Choice(routes, route_types)
+    request = Request(files, options, project, table, device, replace, again, dry_run, engine, start, choice)
     outcome = importer.import_files(open_collector(), request, _Progress())
     for warning in outcome.warnings:
         tell(f"Warning: {warning}")
