@@ -22,7 +22,7 @@ class GasParameters(TrackParameters, frozen=True, kw_only=True):
     ] = 2.86
     accept_pickups: Annotated[bool, Parameter("Whether pickups are eligible", "", READING)] = False
     burn_max_days: Annotated[
-        float, Parameter("The longest time that a fill claims", "days", READING, maximum=366, above=0)
+        float, Parameter("The longest time that a fill claims", "days", READING, maximum=31, above=0)
     ] = 14
     sampling_seed: Annotated[
         str | int | None,
