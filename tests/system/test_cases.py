@@ -7,7 +7,7 @@ import pytest
 
 from tests.needs import shared
 
-CASES = ["carpool", "natural-gas"]
+CASES = ["carpool", "natural-gas", "tram"]
 
 
 @pytest.mark.parametrize("case", CASES)
