@@ -1,6 +1,5 @@
 """`tripseal import`."""
 
-import time
 from pathlib import Path
 
 import click
@@ -14,6 +13,7 @@ from tripseal_collector.tables.options import ReadOptions, table_options
 from tripseal_collector.terminal import printable
 
 from .inspect import DISPLACEMENT, FUEL
+from .progress import showing_progress
 from .shared import INPUT_FILE, open_collector, tell
 
 PROGRESS_EVERY_S = 2
@@ -60,7 +60,8 @@ def import_files(
     """
     engine, choice = Engine(fuel, displacement_l), Choice(routes, route_types)
     request = Request(files, options, project, table, device, replace, again, dry_run, engine, start, choice)
-    outcome = importer.import_files(open_collector(), request, _Progress())
+    with showing_progress(PROGRESS_EVERY_S) as progress:
+        outcome = importer.import_files(open_collector(), request, progress)
     for warning in outcome.warnings:
         tell(f"Warning: {warning}")
     for name in outcome.seen_before:
@@ -69,16 +70,6 @@ def import_files(
         click.echo(printable(_in_words(tally)))
     if dry_run:
         click.echo("This was a dry run: nothing was stored.")
-
-
-class _Progress:
-    def __init__(self) -> None:
-        self._last_s = time.monotonic()
-
-    def __call__(self, name: str, rows: int) -> None:
-        if time.monotonic() - self._last_s >= PROGRESS_EVERY_S:
-            self._last_s = time.monotonic()
-            tell(f"{name}: {rows:,} rows read…")
 
 
 def _in_words(tally: Tally) -> str:

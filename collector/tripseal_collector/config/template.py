@@ -9,6 +9,7 @@ import msgspec
 from msgspec import inspect
 
 from tripseal_calc.framework.methodology import Methodology
+from tripseal_calc.track.parameters import TrackParameters
 
 from .file import Settings
 
@@ -40,18 +41,22 @@ def project_template(name: str, methodology: Methodology[Any], today: date) -> s
         "# accept_imported_tracks = true  # credit tracks that no device signed",
         "",
         f"[{table}.parameters]",
-        '# Write a bare value, or { value = 1.0, source = "where it is from" }. Replace any <…> with your own.',
+        '# Write a bare value, or { value = 1.0, source = "where it is from" }. Fill in any <…>.',
     ]
     declared = methodology.parameters.declared()
     defaults = msgspec.structs.asdict(methodology.parameters())
     kinds = {f.name: inspect.type_info(f.type) for f in msgspec.structs.fields(methodology.parameters)}
-    for key in sorted(declared, key=lambda key: defaults[key] is not None):
+    of_tracks = TrackParameters.declared()
+    for key in sorted(declared, key=lambda key: (key in of_tracks, defaults[key] is not None)):
+        if key == next(iter(of_tracks)):
+            lines += ["", "# The rest govern how tracks are measured, and seldom need changing."]
         parameter, default = declared[key], defaults[key]
         unit = f" ({parameter.unit})" if parameter.unit else ""
         origin = "No default; get it from" if default is None else "Default from"
         source = f" {origin}: {parameter.source.rstrip('.')}." if parameter.source else ""
         wanted, form = _form(kinds[key], today)
-        lines += ["", *_comment(f"{parameter.about.rstrip('.')}{unit}.{source} {form}")]
+        about = parameter.about[:1].upper() + parameter.about[1:].rstrip(".")
+        lines += ["", *_comment(f"{about}{unit}.{source} {form}")]
         lines.append(f"# {key} = {f'<{wanted}>' if default is None else _toml(default)}")
     lines += ["", f"[{table}.documents]", "# Name the document that shows each condition."]
     for condition in methodology.conditions:
@@ -78,7 +83,7 @@ def _form(kind: inspect.Type, today: date) -> tuple[str, str]:
         inspect.FloatType: "a number",
         inspect.BoolType: "true or false",
     }
-    return plain.get(type(kind), "text, in quotation marks"), ""
+    return plain.get(type(kind), "quoted text"), ""
 
 
 def _example(kind: inspect.Type, today: date) -> str:
@@ -106,7 +111,7 @@ def _example(kind: inspect.Type, today: date) -> str:
 
 
 def _comment(text: str) -> list[str]:
-    return wrap(text, 108, initial_indent="# ", subsequent_indent="# ")
+    return wrap(text, 108, initial_indent="# ", subsequent_indent="# ", break_on_hyphens=False)
 
 
 def _toml(value: object) -> str:

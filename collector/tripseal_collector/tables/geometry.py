@@ -15,6 +15,10 @@ from .problems import printable, quoted
 from .text import open_as
 
 MAX_GEOJSON_BYTES = 64 << 20
+# Pairs such as `120,15 30,25`, with a semicolon, or a comma and a space, between them. Plain WKT that fits
+# has no comma between two digits, so it is left as it is.
+_PAIR = r"-?\d++(?:,\d++)?+ ++-?\d++(?:,\d++)?+"
+DECIMAL_COMMAS = re.compile(rf"[A-Za-z ]++(?:[(), ;]++{_PAIR}(?= *[);]|, ))++[) ]++")
 KINDS = {"line": ("LineString",), "area": ("Polygon", "MultiPolygon")}
 
 
@@ -62,6 +66,8 @@ def _shape(text: str) -> shapely.geometry.base.BaseGeometry:
         return shapely.force_2d(shapely.from_geojson(msgspec.json.encode(flat)))
     if not re.match(r"(?i)(multi)?(point|linestring|polygon)", text):
         raise ValueError(text)
+    if DECIMAL_COMMAS.fullmatch(text):
+        text = re.sub(r"(?<=\d),(?=\d)", ".", text).replace(";", ",")
     return shapely.force_2d(shapely.from_wkt(text))
 
 

@@ -23,7 +23,8 @@ MARKS = (
 LOCAL_CODE_PAGES = {"Asia/Bangkok": "cp874", "Asia/Shanghai": "gb18030", "Asia/Urumqi": "gb18030"}
 FOREIGN = re.compile(r"[^\x00-\x7f]+")
 WESTERN_RUN = re.compile(r"[À-ÖØ-öø-ÿŒœŠšŽžŸ\xa0¡¿°²³µ·ªº«»€£¥§©®±×½¼–—‘’“”„…•™´]{1,3}")
-THAI_RUN = re.compile(r"(?:[เ-ไ]?[ก-ฮ][ัิ-ฺ็]?[่-๎]?[ะาำๅ]{0,2}|[ๆฯ฿\xa0–—‘’“”…]|(?<![ก-๎])[๐-๙]+)++")
+THAI_SYLLABLE = r"[เ-ไ]?[ก-ฮ](?:[ัิ-ฺ็][่-๎]?|[่-๎]{0,2}(?:าะ|[ะาำๅ])?)"
+THAI_RUN = re.compile(rf"(?:{THAI_SYLLABLE}|[ๆฯ฿\xa0–—‘’“”…]|(?<![ก-๎])[๐-๙]+)++")
 
 
 def file_size(path: Path) -> int:
