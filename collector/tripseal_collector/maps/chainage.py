@@ -70,4 +70,5 @@ def _fit(shape: Floats, stops: Floats) -> tuple[Floats, Course]:
         placed.append((segment + share[segment], off_m[segment]))
         segment = before[segment]
     positions, off_m = np.array(placed[::-1]).T
-    return off_m, Course(shape, np.interp(positions, np.arange(len(shape)), _along_km(shape)))
+    stops_km = np.interp(positions, np.arange(len(shape)), _along_km(shape))
+    return off_m, Course(shape, np.asarray(stops_km))

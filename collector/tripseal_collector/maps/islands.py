@@ -2,8 +2,6 @@
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from tripseal_calc.roads.tables import Link
 
@@ -29,6 +27,10 @@ def without_islands(links: list[Link]) -> list[Link]:
 
 
 def _strong_parts(ends: NDArray[np.intp]) -> NDArray[np.int32]:
+    # SciPy is slow to load, and most imports hold no map.
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
     nodes = int(ends.max()) + 1
     graph = coo_array((np.ones(len(ends)), (ends[:, 0], ends[:, 1])), shape=(nodes, nodes))
     parts: NDArray[np.int32] = connected_components(graph.tocsr(), connection="strong")[1]
