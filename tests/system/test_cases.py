@@ -7,7 +7,7 @@ import pytest
 
 from tests.needs import shared
 
-CASES = ["carpool", "natural-gas", "tram"]
+CASES = ["carpool", "natural-gas", "tram", "electric-charging", "electric-distance", "electric-service"]
 
 
 @pytest.mark.parametrize("case", CASES)
