@@ -71,9 +71,8 @@ def test_the_worksheet_is_filled_in_and_imported_as_it_is(home):
 
 def test_gasoline_in_litres_is_converted_to_us_gallons(home):
     load(home, "gasoline_use", "Placa,Gasolina (L)\nABC123,3785.411784\n")
-    assert float(listed(home, "worksheet", "taxis", "ex-ante")[0]["Gasoline, gal"]) == pytest.pytest.approx(
-        1000
-    )
+    line, _total = listed(home, "worksheet", "taxis", "ex-ante")
+    assert float(line["Gasoline, gal"]) == pytest.approx(1000)
 
 
 def test_a_separate_hour_and_gas_sold_by_mass(home):
