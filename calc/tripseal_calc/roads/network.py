@@ -74,12 +74,13 @@ def _end_points(links: Sequence[Link]) -> Floats:
     courses = shapely.from_wkt([link.geometry for link in links])
     counts = shapely.get_num_coordinates(courses)
     after = counts.cumsum()
-    return shapely.get_coordinates(courses)[np.column_stack((after - counts, after - 1)).ravel()]
+    points: Floats = shapely.get_coordinates(courses)
+    return points[np.column_stack((after - counts, after - 1)).ravel()]
 
 
 def _in_space_m(lat: Floats, lon: Floats) -> Floats:
     """The nearest point through the sphere is also the nearest over it, at any latitude."""
     north, east = np.radians(lat), np.radians(lon)
-    return EARTH_RADIUS_M * np.column_stack(
-        (np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north))
-    )
+    axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
+    points_m: Floats = EARTH_RADIUS_M * np.column_stack(axes)
+    return points_m

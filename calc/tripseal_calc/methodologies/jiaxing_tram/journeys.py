@@ -111,6 +111,6 @@ def _ride(boarded: _Tapped, alighted: _Tapped | None) -> Journey:
 
 def _stray(tapped: _Tapped, reason: Reason) -> Journey:
     time_s, tap = tapped
-    stops = (tap.stop, None) if tap.direction == "in" else (None, tap.stop)
-    leg = Leg(*stops, tap.line, recorded_km=0)
+    from_stop, to_stop = (tap.stop, None) if tap.direction == "in" else (None, tap.stop)
+    leg = Leg(from_stop, to_stop, tap.line, recorded_km=0)
     return Journey(time_s, _name(tapped), tap.rider, time_s, leg, "taps", (reason,), ticketed=False)

@@ -1,6 +1,7 @@
 """A year's rides and totals (§10.1)."""
 
 from collections.abc import Iterator, Sequence
+from math import fsum
 from operator import attrgetter
 
 from tripseal_calc.framework.equations import Workings
@@ -44,7 +45,7 @@ def assess(inputs: Inputs[TramParameters], year: int) -> Assessment:
     baseline_tco2 = workings.apply(about, eq.year_baseline, [item.baseline_tco2 for item in credited])
     project_tco2 = workings.apply(about, eq.year_project, [item.project_tco2 for item in credited])
     reductions_tco2 = workings.apply(about, eq.reductions, baseline_tco2, project_tco2)
-    ridden_km = sum(item.distance_km for item in credited)
+    ridden_km = fsum(item.distance_km for item in credited)
     return Assessment(
         baseline_tco2=baseline_tco2,
         project_tco2=project_tco2,
