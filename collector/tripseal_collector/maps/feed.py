@@ -10,9 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
-from tripseal_collector.tables.delimited import delimited_grids
+from tripseal_collector.tables.delimited import DELIMITERS, delimited_grids
 from tripseal_collector.tables.problems import printable
-from tripseal_collector.tables.text import detect_encoding, file_size
+from tripseal_collector.tables.text import detect_encoding, file_size, open_as
 from tripseal_protocol.errors import TripsealError
 
 REQUIRED = ("routes.txt", "trips.txt", "stop_times.txt", "stops.txt")
@@ -67,7 +67,10 @@ class Feed:
     ) -> Iterator[tuple[str, list[str]]]:
         """Where each row is, and its cells in the order asked for. `wanted` judges the first of them."""
         path = self.files[name]
-        (grid,) = delimited_grids(path, detect_encoding(path, self._encoding, warn=self.warn), ",")
+        encoding = detect_encoding(path, self._encoding, warn=self.warn)
+        with open_as(path, encoding) as file:  # a spreadsheet may have saved it with its own delimiter
+            delimiter = max(DELIMITERS, key=file.readline(4096).count)
+        (grid,) = delimited_grids(path, encoding, delimiter)
         lines = ((line, cells) for line, cells in grid.lines() if any(cells))
         header = [cell.strip().lower() for cell in next(lines, (0, []))[1]]
         if header and (missing := [column for column in needed if column not in header]):

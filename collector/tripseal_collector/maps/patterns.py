@@ -64,7 +64,7 @@ def read_shapes(feed: Feed, wanted: Collection[str]) -> dict[str, Floats]:
 def _stops(feed: Feed, served: set[str]) -> dict[str, Stop]:
     columns, optional = ("stop_id", "stop_lon", "stop_lat"), ("stop_name", "parent_station")
     stops = {
-        stop: Stop(stop, name, station, *_place(where, lon, lat))
+        stop: Stop(stop, " ".join(name.split()), station, *_place(where, lon, lat))
         for where, (stop, lon, lat, name, station) in feed.rows(
             "stops.txt", columns, optional, served.__contains__
         )

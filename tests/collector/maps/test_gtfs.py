@@ -86,6 +86,12 @@ def test_a_feed_as_people_save_it(read, encoding):
     assert read(saved | {"__MACOSX/gtfs/._stops.txt": b"\0"}) == read(files)
 
 
+@pytest.mark.parametrize("delimiter", [";", "\t"])
+def test_a_file_that_a_spreadsheet_saved_again(read, delimiter):
+    files = feed("ABC")
+    assert read(files | {"trips.txt": files["trips.txt"].replace(",", delimiter)}) == read(files)
+
+
 @pytest.mark.parametrize(
     ("routes", "types", "expected"),
     [(["9"], [], {"9"}), (["r2"], [], {"9"}), ([], ["Bus"], {"9"}), (["T1"], ["3"], {"9", "T1"})],
