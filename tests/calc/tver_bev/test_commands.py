@@ -119,3 +119,12 @@ def test_the_manual_names_everything_that_is_declared():
     ]
     assert [name for name in names if f"`{name}`" not in page] == []
     assert [subject for subject, reading in METHODOLOGY.readings if reading not in page] == []
+
+
+def test_the_drawn_sample_is_filled_in_and_imported_as_the_survey(start, tmp_path):
+    tripseal = start()
+    tripseal("import", *(path for path in (EXAMPLE / "tables").iterdir() if path.stem != "survey"))
+    assert "sample_too_small" in items(tripseal)["scooters-2025"]["reasons"]
+    drawn = tripseal("worksheet", "fleet", "sample", "--year", 2026, "--format", "csv")
+    tripseal("import", *written(tmp_path, survey=drawn.replace(",,", ",8000,300")))
+    assert float(items(tripseal)["scooters-2025"]["distance_km"]) == pytest.approx(5 * 0.9 * 8000)

@@ -179,3 +179,8 @@ def test_workings_give_the_figures_of_a_failed_rule(changes):
     own = item(vehicles=[vehicle(rating=130)], explain=["ev-1"], **changes)
     failed = next(step for step in own.workings.steps if step.passed is False)
     assert failed.finding.startswith("Its rating of 130 must lie within 20% of 100. rating_differs")
+
+
+def test_service_cannot_end_before_it_begins():
+    with pytest.raises(ValueError, match="in_service_to is before in_service_from"):
+        vehicle(in_service_to=date(2024, 12, 31))

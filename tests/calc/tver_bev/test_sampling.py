@@ -176,3 +176,8 @@ def test_a_verifier_can_redraw_the_sample():
     names.sort(key=lambda name: hashlib.sha256(f"abc:2026:{name}".encode()).hexdigest())
     assert [row[2] for row in drawn.rows] == names[:50]
     assert sizes.rows == [("taxi", "survey", 100, 50, 0)]
+
+
+def test_a_surveyed_vehicle_cannot_drive_on_no_electricity():
+    with pytest.raises(ValueError, match="give energy_kwh"):
+        SurveyedVehicle(category="taxi", year=2026, vehicle="1", distance_km=10, energy_kwh=0)
