@@ -74,8 +74,8 @@ def _end_points(links: Sequence[Link]) -> Floats:
     courses = shapely.from_wkt([link.geometry for link in links])
     counts = shapely.get_num_coordinates(courses)
     after = counts.cumsum()
-    points: Floats = shapely.get_coordinates(courses)
-    return points[np.column_stack((after - counts, after - 1)).ravel()]
+    points: Floats = shapely.get_coordinates(courses)[np.column_stack((after - counts, after - 1)).ravel()]
+    return points
 
 
 def _in_space_m(lat: Floats, lon: Floats) -> Floats:

@@ -66,6 +66,7 @@ def test_nothing_is_added_for_the_walk_to_a_node():
 
 def test_a_stop_off_the_map_is_flagged():
     assert outcomes(ride(), links=[link("A", "B", 1.2)]) == [("stop_far_from_road", 2, 1.2)]
+    assert "Import a map that covers" in assessed(ride(), links=[link("A", "B", 1.2)]).warnings[0]
 
 
 def test_a_ride_longer_than_the_drive_stays_negative():

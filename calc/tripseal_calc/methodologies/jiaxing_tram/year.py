@@ -73,6 +73,11 @@ def _warnings(
         yield "There are no tickets, so nothing can be credited. Import the rides or the taps table."
     if not inputs.rows(LINKS) and any(reasons.NO_ROAD_PATH.code in item.reasons for item in items):
         yield "With no links, road km come from route_ratio. Import roads for the shortest paths."
+    if off_map := sum(item.credited and reasons.STOP_FAR_FROM_ROAD.code in item.reasons for item in items):
+        yield (
+            f"Credited rides with a stop far from every road node, whose road km may be wrong: {off_map:,}. "
+            "Import a map that covers their stops."
+        )
     flagged = (item.details for item in items if reasons.UNKNOWN_STOP.code in item.reasons)
     named = {str(stop) for details in flagged for end in ("from_stop", "to_stop") if (stop := details[end])}
     if unknown := sorted(stop for stop in named if not tramway.calls(stop)):
