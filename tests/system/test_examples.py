@@ -10,7 +10,7 @@ import pytest
 
 from tests.collector.running import run_tripseal
 from tests.needs import shared
-from tripseal_calc.methodologies.vm0028.tables import VEHICLES
+from tripseal_calc.methodologies import methodologies
 from tripseal_collector.home import Collector
 from tripseal_collector.log.ledger import Ledger
 
@@ -57,7 +57,7 @@ def test_the_additionality_examples_print_what_their_page_says():
         assert finding in printed
 
 
-def load_by_recipe(name, methodology, table):
+def load_by_recipe(name, methodology, table_name):
     """The rows that docs/tables.md's commands make of a public data set, and that data set's own."""
     Path(name).symlink_to(shared(f"data/tables/{name}"))
     run_tripseal("init", "fleet", "--methodology", methodology)
@@ -66,12 +66,13 @@ def load_by_recipe(name, methodology, table):
     with Collector(Path("fleet")) as collector, collector.database.reading() as connection:
         ledger = Ledger(connection)
         [project] = ledger.projects
+        [table] = (each for each in methodologies()[methodology].tables if each.name == table_name)
         return ledger.rows(project, table), list(csv.DictReader(Path(name).read_text().splitlines()))
 
 
 @pytest.mark.usefixtures("checkout")
 def test_fuel_economy_ratings_load_by_the_documented_recipe():
-    rows, published = load_by_recipe("fueleconomy-gov.csv", "vm0028", VEHICLES)
+    rows, published = load_by_recipe("fueleconomy-gov.csv", "vm0028", "vehicles")
     assert len(rows) == sum(not row["atvType"].startswith("Plug-in") for row in published)
     vehicles = {row.vehicle: row for row in rows}
     gas, electric = vehicles["12886"], vehicles["43879"]
@@ -88,3 +89,11 @@ def test_a_plug_in_hybrid_with_no_electric_range_is_refused():
         f"vehicle,vin,kind,fuel,electric_range_km,{ratings}\ncar,,PHEV,gasoline,0,6,5,20,20\n"
     )
     assert "cannot be 0" in run_tripseal("-C", "fleet", "import", "vehicles.csv", exit_code=1).stderr
+
+
+@pytest.mark.usefixtures("checkout")
+def test_charging_sessions_load_by_the_documented_recipe():
+    rows, published = load_by_recipe("epfl-dc-fast.csv", "tver-bev", "charges")
+    assert len(rows) == len(published)
+    watt_hours = sum(float(row["Energy (Wh)"]) for row in published)
+    assert sum(row.energy_kwh for row in rows) == pytest.approx(watt_hours / 1000)

@@ -1,7 +1,7 @@
 """`tripseal additionality`."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from zoneinfo import ZoneInfo
 
@@ -144,14 +144,14 @@ def _warn(warnings: Iterable[str]) -> None:
 
 
 def _show(
-    result: dict[str, object] | None,
+    result: Mapping[str, object] | None,
     tables: Iterable[ResultTable],
     findings: Iterable[str],
     warnings: list[str],
 ) -> None:
     _warn(warnings)
     if result:
-        click.echo(msgspec.json.format(msgspec.json.encode(result | {"warnings": warnings})))
+        click.echo(msgspec.json.format(msgspec.json.encode({**result, "warnings": warnings})))
         return
     with output(None) as file:
         write_text(list(tables), file)

@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.reports.assess import ProjectData
+from tripseal_collector.reports.project_data import ProjectData
 from tripseal_collector.reports.result_tables import WRITERS, listing
 from tripseal_protocol.errors import TripsealError
 

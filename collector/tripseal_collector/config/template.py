@@ -55,6 +55,7 @@ def project_template(name: str, methodology: Methodology[Any], today: date) -> s
         origin = "No default; get it from" if default is None else "Default from"
         source = f" {origin}: {parameter.source.rstrip('.')}." if parameter.source else ""
         wanted, form = _form(kinds[key], today)
+        form = "" if '"' in parameter.about else form  # it lists its own choices
         about = parameter.about[:1].upper() + parameter.about[1:].rstrip(".")
         lines += ["", *_comment(f"{about}{unit}.{source} {form}")]
         lines.append(f"# {key} = {f'<{wanted}>' if default is None else _toml(default)}")

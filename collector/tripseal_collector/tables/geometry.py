@@ -39,7 +39,7 @@ class Feature(msgspec.Struct):
 
 def read_geometry(form: str, cell: str) -> str:
     """The same shape gives the same WKT, however it was written."""
-    text = re.sub(r"(?i)^SRID=4326;", "", cell)
+    text = re.sub(r"(?i)^SRID=4326;", "", " ".join(cell.split()))
     wanted = " or ".join(KINDS[form])
     try:
         with warnings.catch_warnings(action="ignore"):

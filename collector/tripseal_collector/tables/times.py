@@ -126,14 +126,17 @@ class TimeReader:
         elif first in MONTHS or second in MONTHS:
             order = "mdy" if first in MONTHS else "dmy"
         elif order is None:
-            order = self._order(text, int(first), int(second))
+            order = self._order(text, int(first), int(second), int(third))
         part = dict(zip(order, (first, second, third), strict=True))
         return date(self._year(part["y"]), MONTHS.get(part["m"]) or int(part["m"]), int(part["d"]))
 
-    def _order(self, text: str, first: int, second: int) -> DateOrder:
+    def _order(self, text: str, first: int, second: int, year: int) -> DateOrder:
         if first == second or max(first, second) > 12:
             return "mdy" if second > 12 else "dmy"
         shown = self._shown()
+        if not shown and year in BUDDHIST_YEARS:
+            self._warn("dates with Buddhist years are read day first. If they are not, give --dates mdy.")
+            return "dmy"
         if len(shown) != 1:
             cause = "the file has dates in both orders" if shown else "no other date in the file settles it"
             raise Unsettled(

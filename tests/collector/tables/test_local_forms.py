@@ -14,6 +14,7 @@ from .shapes import CHARGES
     [
         ("120,15 30,25, 120,2 30", "120.15 30.25, 120.2 30"),
         ("-74 4,6;-74,1 4,75", "-74 4.6, -74.1 4.75"),
+        ("1\xa02,\xa03\xa04", "1 2, 3 4"),
         ("1 2,3 4", "1 2, 3 4"),
         ("1 2,3 4, 5 6", "1 2, 3 4, 5 6"),
     ],
@@ -28,9 +29,9 @@ def test_chinese_that_is_no_thai_spelling_is_read_outside_china(files):
 
 
 def test_a_thai_file_with_buddhist_years(files):
-    content = "รายงานการชาร์จ\ncharge,vehicle,time,energy_kwh\n1,1กข 234 น้ำเกาะ,25/3/2569 07:00,9.5\n"
+    content = "รายงานการชาร์จ\ncharge,vehicle,time,energy_kwh\n1,1กข 234 น้ำเกาะ,5/3/2569 07:00,9.5\n"
     [row] = files.read(content.encode("cp874"), CHARGES, "Asia/Bangkok")
-    assert (row.vehicle, row.time) == ("1กข 234 น้ำเกาะ", datetime(2026, 3, 25, tzinfo=UTC))
+    assert (row.vehicle, row.time) == ("1กข 234 น้ำเกาะ", datetime(2026, 3, 5, tzinfo=UTC))
 
 
 def test_dates_whose_days_are_all_up_to_12_need_the_flag(files):
@@ -39,3 +40,8 @@ def test_dates_whose_days_are_all_up_to_12_need_the_flag(files):
     assert "--dates dmy" in problem.message
     first, _ = files.read(content, CHARGES, "America/Bogota", date_order="dmy")
     assert (first.vehicle, first.time.month, first.energy_kwh) == ("Bogotá", 4, 9.5)
+
+
+def test_decimal_commas_in_a_list(files):
+    [row] = files.read("name;links;speeds_kmh\na;x y z;48,5 49 50,25\n")
+    assert row.speeds_kmh == (48.5, 49, 50.25)
