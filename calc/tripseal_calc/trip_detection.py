@@ -41,17 +41,17 @@ class Step(NamedTuple, Generic[S]):
     samples: list[S]
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     time_ms: int
     lat: float
     lon: float
 
-    def metres_to(self, other: "_Place") -> float:
+    def metres_to(self, other: "Place") -> float:
         north = math.radians(other.lat - self.lat)
         east = math.radians((other.lon - self.lon + 180) % 360 - 180) * math.cos(math.radians(self.lat))
         return math.hypot(north, east) * _EARTH_RADIUS_M
 
-    def kmh_to(self, other: "_Place") -> float:
+    def kmh_to(self, other: "Place") -> float:
         return self.metres_to(other) / max(other.time_ms - self.time_ms, 1) * 3600
 
 
@@ -61,11 +61,13 @@ class _Motion:
 
     first_ms: int
     last_ms: int
-    origin: _Place | None = None
-    last_place: _Place | None = None
+    origin: Place | None = None
+    last_place: Place | None = None
     travelled_m: float = 0.0
     wheels_m: float = 0.0
     readings: int = 0
+    in_a_row: int = 0
+    sustained_ms: int | None = None  # when it last showed more than a glitch
     seen_standing: bool = False
 
 
@@ -82,7 +84,7 @@ class TripDetector(Generic[S]):
         self.in_trip = in_trip
         self._held: deque[S] = deque(maxlen=MAX_HELD_SAMPLES)
         self._motion: _Motion | None = None
-        self._baseline: _Place | None = None
+        self._baseline: Place | None = None
         self._speed_read_ms: int | None = None
 
     @property
@@ -90,9 +92,18 @@ class TripDetector(Generic[S]):
         """The samples that would open a trip if one started now."""
         return list(self._held)
 
+    @property
+    def setting_off(self) -> bool:
+        """Whether what is held is likely to open a trip. Speed that long gets nowhere is drift."""
+        motion = self._motion
+        if self.in_trip or motion is None or motion.sustained_ms is None:
+            return False
+        recent = self._held[-1].time_ms - motion.sustained_ms <= self.limits.stop_ms
+        return recent and (motion.wheels_m > 0 or motion.travelled_m < 2 * self.limits.start_m)
+
     def feed(self, sample: S) -> Step[S]:
         now_ms = sample.time_ms
-        place = None if sample.lat is None or sample.lon is None else _Place(now_ms, sample.lat, sample.lon)
+        place = None if sample.lat is None or sample.lon is None else Place(now_ms, sample.lat, sample.lon)
         if self.in_trip and self._motion is None:
             self._motion = _Motion(now_ms, now_ms)
         ended = False
@@ -113,7 +124,7 @@ class TripDetector(Generic[S]):
         self._held.clear()
         return Step(ended, samples)
 
-    def _has_stopped(self, motion: _Motion, sample: Sample, place: _Place | None) -> bool:
+    def _has_stopped(self, motion: _Motion, sample: Sample, place: Place | None) -> bool:
         quiet_ms = sample.time_ms - motion.last_ms
         if quiet_ms <= self.limits.stop_ms:
             return False
@@ -124,7 +135,7 @@ class TripDetector(Generic[S]):
             return False
         return motion.seen_standing or place is not None or sample.obd_speed_kmh is not None
 
-    def _measure(self, sample: Sample, place: _Place | None) -> None:
+    def _measure(self, sample: Sample, place: Place | None) -> None:
         now_ms = sample.time_ms
         speeds = [kmh for kmh in (sample.obd_speed_kmh, sample.speed_kmh) if kmh is not None]
         if speeds:
@@ -147,7 +158,10 @@ class TripDetector(Generic[S]):
             motion.travelled_m += kmh * step_ms / 3600
             motion.wheels_m += (sample.obd_speed_kmh or 0) * step_ms / 3600
             motion.readings += 1
+            if sample.obd_speed_kmh or motion.in_a_row + 1 >= START_READINGS:
+                motion.sustained_ms = now_ms
         if self._motion:
+            self._motion.in_a_row = self._motion.in_a_row + 1 if moving else 0
             self._motion.seen_standing = not moving
 
 

@@ -40,6 +40,7 @@ class Round:
 class _Tick(NamedTuple):
     tag: int
     moving: bool
+    stirring: bool  # a speed not yet borne out: enough to look at the voltage, but not to use the bus
     elapsed_s: float  # follows the tags, but never runs backwards
 
 
@@ -97,13 +98,13 @@ class DongleReader:
         if self._thread.is_alive():
             self._thread.join(STOP_TIMEOUT_S)
 
-    def tick(self, tag: int, moving: bool) -> None:
+    def tick(self, tag: int, moving: bool, stirring: bool = False) -> None:
         """Asks for a round, without waiting. `tag` is the sample's time in ms. The newest tick wins."""
         with self._ticked:
             elapsed_s = 0.0
             if last := self._latest:
                 elapsed_s = last.elapsed_s + ((tag - last.tag) / 1000 if tag >= last.tag else 1)
-            self._latest = _Tick(tag, moving, elapsed_s)
+            self._latest = _Tick(tag, moving, stirring, elapsed_s)
             self._ticked.notify()
 
     def _take_tick(self, wait: bool) -> _Tick | None:
@@ -148,7 +149,7 @@ class DongleReader:
         try:
             while tick := self._take_tick(wait=True):
                 was_polling = poller.health == "ok"
-                voltage = poller.wake_if_due(tick.elapsed_s, tick.moving)
+                voltage = poller.wake_if_due(tick.elapsed_s, tick.moving, tick.stirring)
                 if not was_polling:  # a search takes seconds, and readings belong to the time they are taken
                     tick = self._take_tick(wait=False) or tick
                 readings, vin = poller.poll(tick.elapsed_s)

@@ -48,10 +48,11 @@ class Elm:
         return reply.partition(b">")[0].replace(b"\0", b"").decode("ascii", "replace")
 
     def reset(self) -> None:
-        """The banner is ignored: clones claim any version."""
-        self.ask("ATZ")
+        """The banner's version is ignored: clones claim any."""
+        in_step = any("ELM" in line for line in self.ask("ATZ"))
         for _ in range(GREETING_ATTEMPTS):
-            if "OK" in self.ask("ATE0"):
+            reply = self.ask("ATE0")
+            if "OK" in reply or (in_step and reply == ["?"]):
                 return
             self._stopping.wait(SETTLE_S)  # a prompt left over from before has put us a reply behind
         raise ConnectionError("the device does not answer as an ELM327 does")

@@ -14,7 +14,11 @@ from types import ModuleType
 from typing import Any, NamedTuple
 
 HEX = re.compile(r"[0-9A-F]+")
+# Without headers, a long CAN message is its length in bytes and then numbered lines.
+NUMBERED_LINES = re.compile(r"^([0-9A-F]{3})((?:\n[0-9A-F]:[0-9A-F]+$)+)", re.MULTILINE)
+NEGATIVE_REPLY = 0x7F
 VEHICLE_INFORMATION_REPLY = 0x49
+VIN_LINES = [bytes([VEHICLE_INFORMATION_REPLY, 2, number]) for number in range(1, 6)]  # on the older buses
 PHYSICAL_ADDRESSING = 0xDA
 TESTER = 0xF1
 
@@ -104,9 +108,31 @@ class Framing:
         return not self.is_can or any(frame.data_len == len(message.data) for frame in message.frames)
 
 
+class Headerless(Framing):
+    """For a dongle that ignores ATH1. It checks the frames itself, and only their order tells ECUs apart."""
+
+    def messages(self, lines: Iterable[str]) -> list[Message]:
+        text = NUMBERED_LINES.sub(_joined, "\n".join(lines))
+        whole = [bytes.fromhex(line) for line in text.split() if HEX.fullmatch(line) and len(line) % 2 == 0]
+        if [data[:3] for data in whole] == VIN_LINES and all(len(data) == 7 for data in whole):
+            whole = [VIN_LINES[0] + b"".join(data[3:] for data in whole)[3:]]
+        answers = [data for data in whole if data[0] != NEGATIVE_REPLY]
+        refusals = [Message(0, data) for data in whole if data[0] == NEGATIVE_REPLY]
+        return refusals + [Message(place, data) for place, data in enumerate(answers)]
+
+
+def _joined(match: re.Match[str]) -> str:
+    """Nothing, if a line is missing or out of turn."""
+    digits, pieces = 2 * int(match[1], 16), [line.split(":") for line in match[2].split()]
+    data = "".join(piece for _, piece in pieces)
+    in_turn = all(int(number, 16) == place % 16 for place, (number, _) in enumerate(pieces))
+    return data[:digits] if in_turn and len(data) >= digits else ""
+
+
 FRAMINGS = (
     Framing("CAN 11 bit", ("6", "8"), _parsers.ISO_15765_4_11bit_500k([])),
     Framing("CAN 29 bit", ("7", "9"), _parsers.ISO_15765_4_29bit_500k([])),
     Framing("K-line", ("3", "4", "5"), _parsers.ISO_9141_2([]), _sum_holds),
     Framing("J1850", ("1", "2"), _parsers.SAE_J1850_PWM([]), _crc_holds),
+    Headerless("a bus whose headers the dongle hides", (), None),
 )

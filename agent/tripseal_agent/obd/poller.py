@@ -56,13 +56,13 @@ class Poller:
         self._standing = True
         self._was_charging = False
 
-    def wake_if_due(self, now_s: float, moving: bool) -> dict[str, float]:
+    def wake_if_due(self, now_s: float, moving: bool, stirring: bool) -> dict[str, float]:
         """Returns the voltage, if it is to be recorded. Searching for the vehicle can take many seconds."""
         self._ignition.on_motion(now_s, moving)
         if self._session:
             return {}
         readings = {}
-        if moving or now_s + JITTER_S >= self._voltage_due_s:
+        if moving or stirring or now_s + JITTER_S >= self._voltage_due_s:
             readings = self._read_voltage(now_s, PARKED_VOLTAGE_PERIOD_S)
         if not self._ignition.may_be_on:
             # After a fruitless search, a vehicle that moves is still one that does not answer.

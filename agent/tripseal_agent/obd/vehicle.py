@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from tripseal_agent.obd import pids
 from tripseal_agent.obd.elm import Elm, NoPrompt
-from tripseal_agent.obd.frames import FRAMINGS, Framing, Message
+from tripseal_agent.obd.frames import FRAMINGS, NEGATIVE_REPLY, Framing, Message
 
 MAX_PIDS_PER_REQUEST = 6
-NEGATIVE_REPLY = 0x7F
 RESPONSE_PENDING = 0x78
 ATTEMPTS = 3
 

@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from msgspec.structs import replace
 
-from tripseal_calc.trip_detection import MOVING_KMH, TripDetector, TripLimits, shows_motion
+from tripseal_calc.trip_detection import TripDetector, TripLimits, shows_motion
 from tripseal_protocol.errors import Refusal, Refused
 from tripseal_protocol.messages import Health
 from tripseal_protocol.plans import Plan
@@ -21,8 +21,10 @@ from tripseal_protocol.samples import Sample
 from ..gnss.fixes import Fix
 from ..obd.dongle import Round
 from .clock import AgentClock, Verdict
-from .parts import OpenTrip, Save, Seal
+from .headway import Headway
+from .parts import OpenTrip, Save, SaveRunUp, Seal
 from .pause import Pause, PauseState
+from .run_up import RunUp
 from .sightings import SIGHTING_MS, Heard, Sightings
 from .timeline import SAME_MS, Slot, Timeline
 from .waiting import Keep, NotNow, WaitingPlans
@@ -40,16 +42,18 @@ class Recorder:
         self,
         clock: AgentClock,
         limits: TripLimits,
-        write: Callable[[Save | Seal | Keep], None],
-        poll: Callable[[int, bool], None],
+        write: Callable[[Save | SaveRunUp | Seal | Keep], None],
+        poll: Callable[[int, bool, bool], None],
         pause: Pause | None = None,
         kept: Keep | None = None,
     ) -> None:
-        """`poll` is given each new sample's time, and whether the vehicle has moved of late."""
+        """`poll` gets each new sample's time, whether the vehicle has moved of late, and if it stirs."""
         self.clock = clock
         self.cut_short_ms: int | None = None  # when an earlier run lost the trip that it was recording
         self.pause = pause or Pause(PauseState(), 0)
+        self.run_up = RunUp(write)
         self._write = write
+        self._headway = Headway()
         self._poll = poll
         self._timeline = Timeline()
         self._detector = TripDetector[Slot](limits)
@@ -91,7 +95,7 @@ class Recorder:
             if last_ms is None or fix.time_ms - last_ms >= (1 if verdict is Verdict.JUMPED else SAME_MS):
                 self._timeline.add(self._slot(fix.time_ms, monotonic_s))
         self._timeline.add_fix(fix)
-        if (fix.speed_kmh or 0) >= MOVING_KMH:
+        if self._headway.confirmed_by(fix):
             self._moved_ms = fix.time_ms
         if is_new:
             self._ask(fix.time_ms)
@@ -133,6 +137,7 @@ class Recorder:
     def begin_pause(self, for_ms: int | None, monotonic_s: float) -> None:
         """A plan that still waits would tell where the private trip goes, and is forgotten."""
         self.close("paused")
+        self.run_up.forget()
         self.pause.begin(self.clock.time_ms(monotonic_s), for_ms, dated=self._dated)
         if self._plans.all:
             self._plans = WaitingPlans()
@@ -155,6 +160,7 @@ class Recorder:
 
     def close(self, ended: str) -> None:
         self._judge_held()
+        self.run_up.follow(self._detector, self.clock.trust, math.inf)
         self._trip.seal(ended)
         self._detector, self.cut_short_ms = TripDetector(self._detector.limits), None
 
@@ -181,12 +187,13 @@ class Recorder:
         return Slot(time_ms, monotonic_s=monotonic_s, heard=heard, missing=tuple(missing))
 
     def _ask(self, time_ms: int) -> None:
-        self._poll(time_ms, self.moving(time_ms))
+        self._poll(time_ms, self.moving(time_ms), self._headway.stirring)
 
     def _release(self, monotonic_s: float) -> None:
         for slot in self._timeline.release(monotonic_s):
             self._judge(slot)
-        self._trip.save_if_due(monotonic_s)
+        self._trip.save_if_due(monotonic_s, self._timeline)
+        self.run_up.follow(self._detector, self.clock.trust, monotonic_s)
         if self._plans.all and not self.in_trip:
             self._send_undriven_plans(monotonic_s)
 
@@ -207,6 +214,10 @@ class Recorder:
     def _judge(self, slot: Slot) -> None:
         if self.pause.covers(slot.time_ms):
             return
+        if self.run_up.has_earlier and self._dated and not self.in_trip:
+            held = self._detector.held
+            if earlier := self.run_up.take_earlier(slot, held):
+                self._judge_afresh(earlier + held)
         if slot.linked:
             self._link = (slot.linked, slot.time_ms)
         elif self._link and slot.time_ms - self._link[1] <= _LINK_MS and "dongle" not in slot.missing:
@@ -220,6 +231,11 @@ class Recorder:
         for each in step.samples:
             self._add(each)
 
+    def _judge_afresh(self, slots: list[Slot]) -> None:
+        self._detector, self._link = TripDetector[Slot](self._detector.limits), None
+        for slot in slots:
+            self._judge(slot)
+
     def _add(self, slot: Slot) -> None:
         """A plan joins a sample that may be moving, so one made at rest waits for the drive that follows."""
         unmeasured = slot.lat is not None and slot.speed_kmh is None and slot.obd_speed_kmh is None
@@ -231,7 +247,7 @@ class Recorder:
             self._keep()
 
     def _resumes(self) -> bool:
-        """A trip cut short moments ago goes on at once. Its next 200 m would otherwise be in memory alone."""
+        """A trip cut short moments ago goes on at once, however little of it is left."""
         if self.cut_short_ms is None:
             return False
         return 0 < self.clock.anchor_ms - self.cut_short_ms <= self._detector.limits.stop_ms

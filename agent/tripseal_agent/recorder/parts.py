@@ -9,7 +9,7 @@ from tripseal_protocol.report import MAX_REPORT_MS, MAX_SAMPLES, Clock
 from .timeline import Slot, merge_fixes
 from .waiting import shifted
 
-SAVE_EVERY_S = 6.0  # with the timeline's hold, a power cut loses under 10 s
+SAVE_EVERY_S = 9.0  # a power cut may lose 10 s, and each save costs the card some 20 kB
 GAP_MS = 5_000
 
 Key = TypeVar("Key")
@@ -20,6 +20,13 @@ class Save(NamedTuple):
     clock: Clock
     part: int
     replaces: bool = False  # it stands for all that was saved of this part
+    tail: Recording | None = None  # later samples, which late readings may still join
+
+
+class SaveRunUp(NamedTuple):
+    chunk: Recording | None
+    clock: Clock
+    replaces: bool
 
 
 class Seal(NamedTuple):
@@ -49,10 +56,10 @@ class OpenTrip:
             self._part = part + 1
         self._slots.append(slot)
 
-    def save_if_due(self, monotonic_s: float) -> None:
+    def save_if_due(self, monotonic_s: float, tail: Iterable[Slot]) -> None:
         if self._saved < len(self._slots) and monotonic_s - self._saved_s >= SAVE_EVERY_S:
+            self.save(tail)
             self._saved_s = monotonic_s
-            self.save()
 
     def redate(self, shift_ms: int) -> None:
         for slot in self._slots:
@@ -77,13 +84,17 @@ class OpenTrip:
             self.sealed_ms = self._slots[-1].time_ms
         self._slots, self._saved, self._part, self._saved_s = [], 0, 0, float("-inf")
 
-    def save(self) -> None:
-        if self._saved < len(self._slots):
-            self._write(Save(_chunk(self._slots, self._saved), self.clock, self._part, self._stale))
-            self._saved, self._stale = len(self._slots), False
+    def save(self, tail: Iterable[Slot] = ()) -> None:
+        """One made out of turn has no tail, so the next is due at once."""
+        count = len(self._slots)
+        if self._saved < count:
+            longer = [*self._slots, *tail]
+            draft = chunk_of(longer, count) if len(longer) > count else None
+            self._write(Save(chunk_of(self._slots, self._saved), self.clock, self._part, self._stale, draft))
+            self._saved, self._stale, self._saved_s = count, False, float("-inf")
 
 
-def _chunk(slots: Sequence[Slot], first: int) -> Recording:
+def chunk_of(slots: Sequence[Slot], first: int) -> Recording:
     vins = [VinReading(slot.time_ms, slot.vin) for slot in slots[first:] if slot.vin]
     linked = _spans(slots, first, lambda slot: [slot.linked] if slot.linked else [])
     heard = _spans(slots, first, lambda slot: slot.heard)

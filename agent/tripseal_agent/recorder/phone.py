@@ -7,13 +7,13 @@ the phone's own, which also dates its fixes.
 import math
 from collections.abc import Sequence
 
-from tripseal_calc.trip_detection import BLIND_MS, TripDetector, shows_motion
+from tripseal_calc.trip_detection import BLIND_MS, shows_motion
 from tripseal_protocol.messages import Health
 from tripseal_protocol.samples import Sample
 
 from .clock import PLAUSIBLE_FROM_MS
 from .core import Recorder
-from .timeline import NEAR_MS, Slot, merge_fixes
+from .timeline import NEAR_MS, merge_fixes
 
 _STEP_MS = 900  # faster fixes are thinned
 _AHEAD_MS = 60_000
@@ -96,7 +96,7 @@ class PhoneRecorder(Recorder):
         self._timeline.add(slot)
         self._fix_ms = fix.time_ms
         self._under_way = fix.speed_kmh is None or shows_motion(fix)
-        if self._under_way:
+        if self._headway.confirmed_by(fix) or fix.speed_kmh is None:
             self._moved_ms = fix.time_ms
         if self._health.dongle == "ok":
             self._ask(fix.time_ms)
@@ -119,7 +119,5 @@ class PhoneRecorder(Recorder):
             return taken + self._trip.merge(slots, BLIND_MS)
         again = self._detector.held
         taken += merge_fixes(again, slots)
-        self._detector = TripDetector[Slot](self._detector.limits)
-        for slot in again:
-            self._judge(slot)
+        self._judge_afresh(again)
         return taken

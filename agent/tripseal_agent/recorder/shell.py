@@ -118,6 +118,7 @@ class RecorderShell:
         """Until `stop`. If it raises, the next run seals what was saved."""
         self._writer.write(Seal("power_lost"))
         self._core.cut_short_ms = self._store.cut_short_ms()
+        self._core.run_up.restore(self._store.run_up())
         self._core.on_time(time.monotonic(), self.health, self._system_ms())
         self.health = self._current_health()
         if self._dongle:
@@ -193,9 +194,9 @@ class RecorderShell:
             disk_free_bytes=shutil.disk_usage(self._home).free,
         )
 
-    def _poll(self, time_ms: int, moving: bool) -> None:
+    def _poll(self, time_ms: int, moving: bool, stirring: bool) -> None:
         if self._dongle:
-            self._dongle.tick(time_ms, moving)
+            self._dongle.tick(time_ms, moving, stirring)
 
     def _on_fix(self, fix: Fix, monotonic_s: float) -> None:
         self._events.put(partial(self._core.on_fix, fix, monotonic_s))

@@ -60,6 +60,9 @@ class Timeline:
     def first_ms(self) -> int | None:
         return self._slots[0].time_ms if self._slots else None
 
+    def __iter__(self) -> Iterator[Slot]:
+        return iter(self._slots)
+
     def add(self, slot: Slot) -> None:
         self._slots.append(slot)
         self.last_ms = slot.time_ms

@@ -9,13 +9,15 @@ import msgspec
 from tripseal_protocol.recording import Outage, Recording
 
 from ..store import DiskFull, Store, StoreError
-from .parts import Save, Seal
+from .parts import Save, SaveRunUp, Seal
 from .waiting import Keep
 
 log = logging.getLogger(__name__)
 
-MAX_HELD_CHUNKS = 1_200  # two hours of driving
+MAX_HELD_CHUNKS = 800  # two hours of driving
 KEPT_NOTE = "handed_in"
+
+Command = Save | SaveRunUp | Seal | Keep
 
 
 class Writer:
@@ -23,15 +25,20 @@ class Writer:
         self.problem: str | None = None  # disk_full or disk_error
         self._store = store
         self._on_sealed = on_sealed
-        self._held: deque[Save | Seal | Keep] = deque()
+        self._held: deque[Command] = deque()
         self._lost_from_ms: int | None = None
 
-    def write(self, command: Save | Seal | Keep) -> None:
+    def write(self, command: Command) -> None:
         if isinstance(command, Keep):
             self._held = deque([*(each for each in self._held if not isinstance(each, Keep)), command])
         elif isinstance(command, Seal):
             self._lost_from_ms = None
             if not (self._held and isinstance(self._held[-1], Seal)):
+                self._held.append(command)
+        elif isinstance(command, SaveRunUp):
+            if command.replaces:
+                self._held = deque(each for each in self._held if not isinstance(each, SaveRunUp))
+            if command.replaces or len(self._held) < MAX_HELD_CHUNKS:
                 self._held.append(command)
         elif len(self._held) < MAX_HELD_CHUNKS:
             self._held.append(self._noting_loss(command))
@@ -77,12 +84,15 @@ class Writer:
         outages = (*save.chunk.outages, Outage("disk", from_ms, save.chunk.start_ms))
         return save._replace(chunk=msgspec.structs.replace(save.chunk, outages=outages))
 
-    def _carry_out(self, command: Save | Seal | Keep) -> None:
+    def _carry_out(self, command: Command) -> None:
         if isinstance(command, Seal):
             if seq := self._store.seal(command.ended):
                 log.info("Sealed report %d (%s)", seq, command.ended)
                 self._on_sealed()
         elif isinstance(command, Keep):
             self._store.notes.put(KEPT_NOTE, command)
+        elif isinstance(command, SaveRunUp):
+            self._store.save_run_up(command.chunk, command.clock, replaces=command.replaces)
         else:
-            self._store.save_open(command.chunk, command.clock, command.part, replaces=command.replaces)
+            chunk, clock, part, replaces, tail = command
+            self._store.save_open(chunk, clock, part, replaces=replaces, tail=tail)

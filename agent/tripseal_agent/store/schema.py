@@ -8,7 +8,7 @@ from sqlite_utils import Database, Migrations
 from ..locks import open_private
 from .errors import StoreError
 
-TABLES = ("chains", "reports", "open_chunks", "notes")
+TABLES = ("chains", "reports", "open_chunks", "draft_chunks", "notes")
 _BUSY_TIMEOUT_S = 20
 
 migrations = Migrations("agent")
@@ -36,6 +36,8 @@ def first_tables(db: Database) -> None:
     db.execute("CREATE INDEX reports_by_state ON reports (state, chain, seq)")
     # No index, so that saving a chunk touches as few pages as can be.
     db.execute("CREATE TABLE open_chunks (id INTEGER PRIMARY KEY, chunk BLOB NOT NULL)")
+    # The open trip's last seconds or, with no trip open, the run-up to one.
+    db.execute("CREATE TABLE draft_chunks (id INTEGER PRIMARY KEY, chunk BLOB NOT NULL)")
     db.execute("CREATE TABLE notes (name TEXT PRIMARY KEY, value BLOB NOT NULL)")
 
 

@@ -51,18 +51,39 @@ class Store:
     def close(self) -> None:
         self._database.close()
 
-    def save_open(self, chunk: Recording, clock: Clock, part: int, *, replaces: bool = False) -> None:
-        """Append the samples taken since the last call; or, with `replaces`, put them in place of all."""
-        text = msgspec.json.encode(Chunk(without_invalid_names(chunk), clock, part))
-        decode(text, Chunk, "recording")  # fail now, rather than when the trip is sealed
-        row = [zlib.compress(text)]  # with a checksum, so that a bad card cannot alter a reading unseen
+    def save_open(
+        self,
+        chunk: Recording,
+        clock: Clock,
+        part: int,
+        *,
+        replaces: bool = False,
+        tail: Recording | None = None,
+    ) -> None:
+        """Append the samples taken since the last call; or, with `replaces`, put them in place of all.
+
+        `tail` is a draft of the samples that follow. It is sealed only if the power fails first.
+        """
+        row, draft = _row(chunk, clock, part), None if tail is None else _row(tail, clock, part)
 
         def save(db: Database) -> None:
             if replaces:
                 db.execute("DELETE FROM open_chunks")
             db.execute("INSERT INTO open_chunks (chunk) VALUES (?)", row)
+            _put_draft(db, draft, replaces=True)
 
         self._database.write(save, leave_bytes=DELIVERY_BYTES)
+
+    def save_run_up(self, chunk: Recording | None, clock: Clock, *, replaces: bool) -> None:
+        """Samples that are no trip yet. Sealing leaves them be, and the first save of a trip removes them."""
+        row = None if chunk is None else _row(chunk, clock, 0)
+        self._database.write(lambda db: _put_draft(db, row, replaces=replaces), leave_bytes=DELIVERY_BYTES)
+
+    def run_up(self) -> list[Recording]:
+        with suppress(StoreError):
+            if not self.has_open_trip():
+                return self._database.read(lambda db: [c.recording for c in _saved(db, "draft_chunks")])
+        return []
 
     def seal(self, ended: str) -> int | None:
         """Sign and queue the open trip. Returns its last report's seq, or None if no trip is open."""
@@ -71,7 +92,11 @@ class Store:
 
         def seal_all(db: Database) -> int | None:
             head, seq = head_of(db, self._home, chain), None
-            for piece in join(_saved_chunks(db), ended):
+            chunks = list(_saved(db, "open_chunks"))
+            if chunks:
+                chunks += _saved(db, "draft_chunks") if ended == "power_lost" else ()
+                _put_draft(db, None, replaces=True)
+            for piece in join(chunks, ended):
                 head = self._enqueue(db, key, head, piece)
                 seq = head.seq
             db.execute("DELETE FROM open_chunks WHERE true")  # without WHERE, an empty table is rewritten
@@ -138,8 +163,21 @@ class Store:
         return head
 
 
-def _saved_chunks(db: Database) -> Iterator[Chunk]:
-    for (saved,) in db.execute("SELECT CAST(chunk AS BLOB) FROM open_chunks ORDER BY id").fetchall():
+def _row(chunk: Recording, clock: Clock, part: int) -> list[bytes]:
+    text = msgspec.json.encode(Chunk(without_invalid_names(chunk), clock, part))
+    decode(text, Chunk, "recording")  # fail now, rather than when the trip is sealed
+    return [zlib.compress(text)]  # with a checksum, so that a bad card cannot alter a reading unseen
+
+
+def _put_draft(db: Database, row: list[bytes] | None, *, replaces: bool) -> None:
+    if replaces:
+        db.execute("DELETE FROM draft_chunks WHERE true")
+    if row:
+        db.execute("INSERT INTO draft_chunks (chunk) VALUES (?)", row)
+
+
+def _saved(db: Database, table: str) -> Iterator[Chunk]:
+    for (saved,) in db.execute(f"SELECT CAST(chunk AS BLOB) FROM {table} ORDER BY id").fetchall():
         try:
             yield decode(zlib.decompress(saved), Chunk, "recording")
         except (zlib.error, Refused):

@@ -58,19 +58,28 @@ class Feed:
                     listener.sendall(data)
                 except OSError:
                     self._listeners.remove(listener)
-                    listener.close()
+                    _drop(listener)
 
     def hang_up(self) -> None:
         """Drop every listener. They may connect again."""
         with self._changed:
             while self._listeners:
-                self._listeners.pop().close()
+                _drop(self._listeners.pop())
 
     def _encode(self, sample: Sample, course_deg: float | None) -> bytes:
         return sentences(sample, course_deg)
 
     def _greet(self, client: socket.socket) -> None:
-        """Whatever must pass before a client is sent fixes."""
+        self._subscribe(client)
+
+    def _converse(self, client: socket.socket) -> None:
+        """Returns when the client has no more to say."""
+
+    def _subscribe(self, client: socket.socket) -> None:
+        with self._changed:
+            if client not in self._listeners:
+                self._listeners.append(client)
+            self._changed.notify_all()
 
     def _accept(self) -> None:
         with suppress(OSError):
@@ -79,13 +88,17 @@ class Feed:
                 threading.Thread(target=self._admit, args=(client,), daemon=True).start()
 
     def _admit(self, client: socket.socket) -> None:
-        try:
+        with suppress(OSError):
             client.settimeout(STALLED_LISTENER_S)
             client.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
             self._greet(client)
-        except OSError:
-            client.close()
-            return
+            self._converse(client)
         with self._changed:
-            self._listeners.append(client)
-            self._changed.notify_all()
+            if client not in self._listeners:
+                client.close()
+
+
+def _drop(client: socket.socket) -> None:
+    with suppress(OSError):
+        client.shutdown(socket.SHUT_RDWR)  # close alone would not wake a thread that reads it
+    client.close()

@@ -40,9 +40,14 @@ class Tripwire(NamedTuple):
     delay_s: float = 0
 
 
+class Clock(NamedTuple):
+    monotonic_s: c_double  # shared with the harness
+    boot_ms: int | None = None  # the date at its zero, on a device that has no real-time clock or network
+
+
 class Child:
     def __init__(
-        self, log: Path, arguments: Sequence[object], wire: Tripwire | None, clock: c_double | None = None
+        self, log: Path, arguments: Sequence[object], wire: Tripwire | None, clock: Clock | None = None
     ) -> None:
         """With a clock it is the agent; without, the collector."""
         self._log = log
@@ -97,7 +102,7 @@ class Child:
 
 
 def _run(
-    log: Path, arguments: list[str], wire: Tripwire | None, clock: c_double | None, news: Connection
+    log: Path, arguments: list[str], wire: Tripwire | None, clock: Clock | None, news: Connection
 ) -> None:
     with log.open("ab") as file:
         os.dup2(file.fileno(), 1)
@@ -107,8 +112,16 @@ def _run(
     if clock is None:
         tripseal(arguments)
     else:
-        _follow(clock, news)
+        _follow(clock.monotonic_s, news)
+        if clock.boot_ms is not None:
+            _misdate(clock.boot_ms)
         agent_main(arguments)
+
+
+def _misdate(boot_ms: int) -> None:
+    patch("time.time", lambda: boot_ms / 1000 + time.monotonic()).start()
+    patch("time.time_ns", lambda: round(time.time() * 1e9)).start()
+    patch("tripseal_agent.recorder.shell.synchronised_time_ms", lambda: None).start()
 
 
 def _arm(wire: Tripwire) -> None:

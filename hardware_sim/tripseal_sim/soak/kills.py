@@ -21,7 +21,7 @@ from .stage import Stage
 
 START_MS = 1_750_000_000_000
 _LONGEST_LIFE_S = 40
-_RUN_UP_S = 90  # a trip is not one, and nothing is saved, until the car has gone some way
+_FIRST_LIFE_S = 14  # over the 10 s that may be lost, and under the 200 m that make a trip
 _FAULT_RATE = 0.3
 # By aim: the statement, how many matches may pass first, and how many statements later the kill may come.
 _AGENT_AIMS = {
@@ -73,7 +73,7 @@ class _Run:
         stage, first = self._stage, not self.lives
         rng = random.Random(f"{self._seed} {len(self.lives)}")
         aim, wire = (_AT_RANDOM, None) if first else _aim(rng, _AGENT_AIMS)
-        seconds = _RUN_UP_S if first else rng.randint(1, _LONGEST_LIFE_S)
+        seconds = _FIRST_LIFE_S if first else rng.randint(1, _LONGEST_LIFE_S)
         collector_dies_at = rng.randrange(seconds * 5)
         self.lives.append(fed := [])
         stage.start_agent(wire)

@@ -17,7 +17,7 @@ from ..drive import Drive, car_readings
 from ..receiver.feed import LOOPBACK, Feed, free_port
 from ..receiver.real_gpsd import real_gpsd
 from ..receiver.stand_in import GpsdStandIn
-from .children import FORKS, PATIENCE_S, Child, Tripwire
+from .children import FORKS, PATIENCE_S, Child, Clock, Tripwire
 from .network import Network
 
 DEVICE = "car-1"
@@ -66,9 +66,10 @@ class Stage:
         self.collector = self._child(self.collector_log, arguments, wire)
         self.collector.wait_until(self._is_serving, "serve")
 
-    def start_agent(self, wire: Tripwire | None = None) -> None:
+    def start_agent(self, wire: Tripwire | None = None, boot_ms: int | None = None) -> None:
+        """With `boot_ms`, the system's date is that, and is not synchronised."""
         self.feed.hang_up()
-        self.agent = self._child(self.agent_log, self.agent_arguments, wire, self._clock)
+        self.agent = self._child(self.agent_log, self.agent_arguments, wire, Clock(self._clock, boot_ms))
 
     def wait_for(self, part: str) -> bool:
         """Until the agent has found it. False if the agent died first."""
@@ -118,14 +119,14 @@ class Stage:
         self.agent.expect(0)
 
     def sync(self) -> None:
-        self._child(self.agent_log, ["-C", self.home, "sync"], None, self._clock).expect(0)
+        self._child(self.agent_log, ["-C", self.home, "sync"], None, Clock(self._clock)).expect(0)
 
     def _child(
         self,
         log: Path,
         arguments: Sequence[object],
         wire: Tripwire | None = None,
-        clock: c_double | None = None,
+        clock: Clock | None = None,
     ) -> Child:
         child = Child(log, arguments, wire, clock)
         self._children = [child, *(other for other in self._children if other.alive)]

@@ -9,7 +9,7 @@ from tripseal_agent.obd import pids
 from tripseal_agent.obd.frames import FRAMINGS
 from tripseal_agent.obd.vehicle import Quirks, Vehicle
 
-CAN_11, CAN_29, K_LINE, J1850 = FRAMINGS
+CAN_11, CAN_29, K_LINE, J1850, HEADERLESS = FRAMINGS
 SIGNALS = {
     0x01: "MIL",
     0x03: "FUELSYS1",
@@ -93,3 +93,17 @@ def test_garbled_frames_never_give_a_value_of_the_wrong_length(lines):
     for framing in FRAMINGS:
         for message in framing.messages(lines):
             assert all(len(data) == pids.LENGTHS[pid] for pid, data in pids.split(message.data).items())
+
+
+VIN_HEX = b"WZZTEST00A1200120".hex().upper()
+CAN_VIN = ["014", f"0:490201{VIN_HEX[:6]}", f"1:{VIN_HEX[6:20]}", f"2:{VIN_HEX[20:]}"]
+OLD_VIN = [f"49020{n + 1}{('000000' + VIN_HEX)[8 * n : 8 * n + 8]}" for n in range(5)]
+
+
+@pytest.mark.parametrize("lines", [CAN_VIN, OLD_VIN], ids=["can", "older_buses"])
+def test_without_headers_a_vin_is_read_only_if_every_line_came(lines):
+    def vins(heard):
+        return {pids.decode_vin(data) for _, data in HEADERLESS.messages(heard)} - {None}
+
+    assert vins(lines) == {"WZZTEST00A1200120"}
+    assert not any(vins(lines[:lost] + lines[lost + 1 :]) for lost in range(len(lines)))

@@ -6,7 +6,7 @@ from tripseal_agent.gnss.fixes import Fix
 from tripseal_agent.obd.dongle import Round
 from tripseal_agent.recorder.clock import AgentClock
 from tripseal_agent.recorder.core import Recorder
-from tripseal_agent.recorder.parts import Seal
+from tripseal_agent.recorder.parts import SaveRunUp, Seal
 from tripseal_agent.recorder.waiting import Keep
 from tripseal_calc.trip_detection import TripLimits
 from tripseal_protocol.messages import Health
@@ -20,7 +20,7 @@ class Bench:
         self.health = Health(dongle="ok", receiver="ok")
         self.synchronised = False
         self.polls, self.open, self.reports = [], [], []
-        self.kept = kept
+        self.kept, self.run_up, self.run_up_writes = kept, [], 0
         self.recorder = kind(
             AgentClock(wall_ms, self.now_s), TripLimits(), self._write, self._poll, pause, kept
         )
@@ -47,18 +47,31 @@ class Bench:
         )
         self.recorder.on_round(polled)
 
+    def restarted(self, off_s):
+        """After a power cut before any trip."""
+        bench = Bench()
+        bench.true_ms, bench.lat, bench.run_up = self.true_ms + off_s * 1000, self.lat, self.run_up
+        bench.recorder.run_up.restore(self.run_up)
+        return bench
+
     def finish(self):
         self.recorder.close("shutdown")
         return self.reports
 
-    def _poll(self, tag, moving):
+    def _poll(self, tag, moving, _stirring):
         self.polls.append((tag, moving))
 
     def _write(self, command):
         if isinstance(command, Keep):
             self.kept = command
             return
+        if isinstance(command, SaveRunUp):
+            earlier = [] if command.replaces else self.run_up
+            self.run_up = earlier if command.chunk is None else [*earlier, command.chunk]
+            self.run_up_writes += 1
+            return
         if not isinstance(command, Seal):
+            self.run_up = []
             self.open = [command] if command.replaces else [*self.open, command]
             return
         saves, self.open = self.open, []

@@ -9,11 +9,11 @@ import httpx
 from tripseal_agent.local_api.server import socket_address
 
 
-def wait_until(condition, timeout_s=90):
+def wait_until(condition, timeout_s=90, every_s=0.02):
     deadline_s = time.monotonic() + timeout_s
     while not (result := condition()):
         assert time.monotonic() < deadline_s, "timed out"
-        time.sleep(0.05)
+        time.sleep(every_s)
     return result
 
 

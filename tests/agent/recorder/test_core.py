@@ -41,7 +41,7 @@ def test_a_power_cut_at_any_moment_loses_at_most_ten_seconds():
     bench.drive(30)
     for _ in range(60):
         bench.drive(1)
-        assert bench.true_ms - bench.open[-1].chunk.end_ms <= 10_000
+        assert bench.true_ms - bench.open[-1].tail.end_ms < 10_000
 
 
 def test_a_long_trip_goes_in_parts_of_an_hour():

@@ -134,3 +134,22 @@ def test_one_recorder_per_folder(home):
         with pytest.raises(AlreadyRunning), run_lock(home):
             pass
     assert not is_running(home)
+
+
+@pytest.mark.parametrize(("ended", "seconds"), [("power_lost", 22), ("motion", 20)])
+def test_only_the_latest_tail_is_sealed_and_only_after_a_power_cut(store, ended, seconds):
+    store.save_open(chunk(0), "gnss", 0, tail=chunk(10, 3))
+    store.save_open(chunk(10), "gnss", 0, tail=chunk(20, 2))
+    assert store.run_up() == []
+    store.seal(ended)
+    assert ([len(report.recording) for report in pending_reports(store)], store.run_up()) == ([seconds], [])
+
+
+def test_a_run_up_is_kept_unsealed_until_a_trip_takes_its_place(store):
+    store.save_run_up(chunk(0), "gnss", replaces=True)
+    store.save_run_up(chunk(10), "gnss", replaces=False)
+    assert (store.seal("power_lost"), store.has_open_trip()) == (None, False)
+    assert store.run_up() == [chunk(0), chunk(10)]
+    store.save_open(chunk(0, 30), "gnss", 0)
+    store.seal("power_lost")
+    assert [report.recording for report in pending_reports(store)] == [chunk(0, 30)]
