@@ -22,7 +22,7 @@ def test_the_template_shows_every_setting_at_its_default(tmp_path):
     assert set(re.findall(r"(?m)^(\w+) =", uncommented)) == set(Config.__struct_fields__)
     config = load(tmp_path, uncommented.encode())
     for name in Config.__struct_fields__:
-        assert getattr(Config(), name) in (None, getattr(config, name))
+        assert getattr(Config(), name) in (None, (), getattr(config, name))  # unset ones show an example
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

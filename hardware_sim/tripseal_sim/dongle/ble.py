@@ -6,7 +6,7 @@ import socket
 import subprocess
 import tempfile
 import threading
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
@@ -57,7 +57,8 @@ def serve_ble(elm: Elm327, layout: str = "generic") -> Iterator[Served]:
         started.set_result((asyncio.get_running_loop(), stopped))
         await bluez.run(stopped)
         bus.disconnect()
-        await bus.wait_for_disconnect()
+        disconnected: Callable[[], Awaitable[None]] = bus.wait_for_disconnect  # dbus-fast gives it no types
+        await disconnected()
 
     with ExitStack() as stack:
         bus_address = stack.enter_context(_private_bus())

@@ -2,6 +2,7 @@ import pytest
 
 from tests.agent.obd.rig import LINKS, PETROL, VIN, Rig, car, column, until
 from tripseal_agent.obd import elm
+from tripseal_agent.obd.links import greeting
 from tripseal_sim.dongle import Faults, Protocol, serve_pty
 
 BUSES = [Protocol.CAN_11, Protocol.CAN_29, Protocol.KWP_FAST, Protocol.J1850_VPW]
@@ -149,7 +150,8 @@ def test_a_command_that_froze_the_dongle_is_not_sent_again(faults, serve, short_
 
 
 @pytest.mark.parametrize("faults", [Faults(mute=True), Faults(babbles=True)], ids=["silent", "noisy"])
-def test_a_dongle_with_no_prompt_is_unreachable_until_it_recovers(faults, short_deadline):
+def test_a_dongle_with_no_prompt_is_unreachable_until_it_recovers(faults, short_deadline, monkeypatch):
+    monkeypatch.setattr(greeting, "GREETINGS_S", dict.fromkeys(greeting.GREETINGS_S, 0.25))
     with car(serve=serve_pty, faults=faults) as rig:
         until(lambda: rig.elm.counters.commands["ATZ"] >= 2)
         assert rig.reader.health == "unreachable"
