@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Generic
 
+from .advice import Adviser
 from .equations import Equation
 from .inputs import Inputs
 from .project import P
@@ -35,4 +36,5 @@ class Methodology(Generic[P]):
     readings: tuple[tuple[str, str], ...]  # subject, and how we read the text where it is open or wrong
     assess: Callable[[Inputs[P], int], Assessment]
     worksheets: tuple[Worksheet[P], ...] = ()
+    adviser: Adviser[P] | None = None
     caveat: str = ""  # printed on every report

@@ -18,6 +18,7 @@ COMMANDS = {
     "serve": "serve:serve",
     "invite": "devices:invite",
     "revoke": "devices:revoke",
+    "token": "tokens:token",
     "status": "status:status",
     "inspect": "inspect:inspect",
     "import": "imports:import_files",

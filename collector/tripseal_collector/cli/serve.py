@@ -16,7 +16,7 @@ from .shared import open_collector, tell
 )
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to listen on.")
 def serve(port: int, host: str) -> None:
-    """Serve the agents' API."""
+    """Serve the API for agents and apps."""
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(message)s")
     collector = open_collector()
     server = create_server(collector)

@@ -140,6 +140,16 @@ invitations = Table(
     Column("used_by", Text),
 )
 
+access_tokens = Table(
+    "access_tokens",
+    metadata,
+    Column("name", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),
+    Column("role", Text, nullable=False),
+    Column("created_ms", BigInteger, nullable=False),
+    Column("expires_ms", BigInteger),
+)
+
 heartbeats = Table(
     "heartbeats",
     metadata,

@@ -13,7 +13,7 @@ from tripseal_protocol.messages import Problem
 from tripseal_protocol.version import VERSION
 
 from .agent_routes import agent_routes
-from .bodies import BodyNotReceived, json_reply
+from .bodies import BodyNotReceived, Declined, json_reply
 from .upkeep import upkeep
 
 logger = logging.getLogger(__name__)
@@ -38,6 +38,7 @@ def create_app(collector: Collector) -> FastAPI:
     app = FastAPI(
         title="Tripseal collector", version=VERSION, docs_url=None, redoc_url=None, lifespan=upkeep(collector)
     )
+    app.state.collector = collector
     app.include_router(agent_routes(collector))
 
     @app.get("/healthz")
@@ -51,6 +52,10 @@ def create_app(collector: Collector) -> FastAPI:
     async def refused(_: Request, error: Refused) -> Response:
         counter = error.counter if isinstance(error, StaleHeartbeat) else None
         return json_reply(Problem(error.reason.value, error.detail, counter), STATUSES.get(error.reason, 400))
+
+    @app.exception_handler(Declined)
+    async def declined(_: Request, error: Declined) -> Response:
+        return error.reply
 
     @app.exception_handler(BodyNotReceived)
     async def not_received(_request: Request, _error: BodyNotReceived) -> Response:

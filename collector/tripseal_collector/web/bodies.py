@@ -8,12 +8,21 @@ from fastapi import Request, Response
 from starlette.requests import ClientDisconnect
 
 from tripseal_protocol.errors import Refusal, Refused
+from tripseal_protocol.messages import Problem
 
 BODY_DEADLINE_S = 300
 
 
 class BodyNotReceived(Exception):
     """The connection stalled or broke. Unlike a refusal, this says nothing about the data."""
+
+
+class Declined(Exception):
+    """Ends a request with this reply."""
+
+    def __init__(self, status: int, problem: Problem, headers: Mapping[str, str] | None = None) -> None:
+        super().__init__(problem.reason)
+        self.reply = json_reply(problem, status, headers)
 
 
 async def read_body(request: Request, limit: int) -> bytes:
