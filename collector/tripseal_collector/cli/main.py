@@ -25,6 +25,7 @@ COMMANDS = {
     "report": "report:report",
     "worksheet": "worksheet:worksheet",
     "additionality": "additionality:additionality",
+    "speed-factors": "speed_factors:speed_factors",
 }
 PLUGINS = "tripseal.commands"
 
