@@ -36,7 +36,7 @@ class RoadNetwork:
         self._numbers = {node: number for number, node in enumerate(self._nodes)}
         numbers = np.array([self._numbers[node] for node in ends], dtype=np.int32)
         lon, lat = _end_points(links)[np.unique(numbers, return_index=True)[1]].T
-        self._tree = KDTree(_in_space_m(lat, lon))
+        self._tree = KDTree(in_space_m(lat, lon))
 
         # A sparse matrix would add parallel links up, so only the shortest goes in. A stored 0 is a link.
         lengths_km = np.array([link.length_km for link in links], dtype=np.float64)
@@ -47,7 +47,7 @@ class RoadNetwork:
 
     def nearest(self, lat: float, lon: float) -> Nearest:
         """Of nodes equally near, the first by name."""
-        point = _in_space_m(np.array([lat]), np.array([lon]))[0]
+        point = in_space_m(np.array([lat]), np.array([lon]))[0]
         chord_m, _ = self._tree.query(point)
         number = min(self._tree.query_ball_point(point, chord_m + TIE_M))
         away_m = 2 * EARTH_RADIUS_M * math.asin(min(1, chord_m / (2 * EARTH_RADIUS_M)))
@@ -78,7 +78,7 @@ def _end_points(links: Sequence[Link]) -> Floats:
     return points
 
 
-def _in_space_m(lat: Floats, lon: Floats) -> Floats:
+def in_space_m(lat: Floats, lon: Floats) -> Floats:
     """The nearest point through the sphere is also the nearest over it, at any latitude."""
     north, east = np.radians(lat), np.radians(lon)
     axes = np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)
