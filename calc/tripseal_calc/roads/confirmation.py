@@ -15,7 +15,7 @@ from tripseal_calc.track.model import Floats, Track
 from tripseal_calc.track.series import TIME_SLACK_S, lasts_at_most, within
 
 from .confirmation_parameters import ConfirmationParameters
-from .progress import Follower
+from .follower import Follower
 from .route_shape import Line, Places, RouteShape, on_plane
 from .verdicts import LinkResult, Verdict, judge
 

@@ -10,7 +10,7 @@ from tripseal_calc.track.model import Floats, Mask
 from tripseal_calc.track.series import Rows, lasts_at_most, within
 
 from .confirmation_parameters import ConfirmationParameters
-from .progress import Progress
+from .follower import Progress
 from .route_shape import Line, Places
 
 # A track that draws away from the route by this much for each metre driven is on another street.
