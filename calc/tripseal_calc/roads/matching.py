@@ -14,7 +14,7 @@ from tripseal_calc.track.series import Rows, first_known, lasts_at_most, within
 from .drive_path import DrivePath
 from .laying import Streets
 from .network import in_space_m
-from .progress import passing_s, progress_m
+from .timing import passing_s, progress_m
 from .street_index import norm, spaced
 from .trellis import Model, chains
 

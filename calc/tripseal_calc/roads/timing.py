@@ -1,0 +1,58 @@
+"""How far along its path a car was at each fix, and when it passed each node."""
+
+import numpy as np
+
+from tripseal_calc.track.model import Floats
+
+from .drive_path import DrivePath
+from .street_index import dot, norm
+
+HEADING_M = 3.0  # the path's direction is taken over this much each way
+MAX_SPEED_STEP_S = 2.0
+SPEED_TOLERANCE = 0.15
+ANCHORING_M = 60.0
+WAIT_M, WAIT_S = 4.0, 6.0  # less headway than this is a wait
+CRAWL_M = 18.0  # a wait that gains more ground is a queue, and is timed as it is
+STOP_LINE_M = 6.0
+
+
+def progress_m(path: DrivePath, points: Floats, guess_m: Floats, time_s: Floats, speed_kmh: Floats) -> Floats:
+    """Never falling. Where speeds were read they give the detail, and the fixes hold it in place."""
+    from scipy.optimize import isotonic_regression
+
+    at_m = guess_m
+    for _ in range(3):
+        at_m = np.clip(at_m, 0, path.bounds_m[-1])
+        heading = path.place(at_m + HEADING_M) - path.place(at_m - HEADING_M)
+        at_m = at_m + dot(points - path.place(at_m), heading) / np.maximum(norm(heading), HEADING_M)
+    steps_s = np.diff(time_s)
+    read_m = (speed_kmh[1:] + speed_kmh[:-1]) / 7.2 * steps_s
+    read = (read_m >= 0) & (steps_s <= MAX_SPEED_STEP_S)
+    fixed_m, total_m = np.diff(at_m)[read].sum(), read_m[read].sum()
+    if abs(fixed_m - total_m) < SPEED_TOLERANCE * total_m:
+        odometer_m = np.append(0, np.where(read, read_m * fixed_m / total_m, np.diff(at_m)).cumsum())
+        at_m = odometer_m + _mean_nearby(at_m - odometer_m, np.maximum.accumulate(odometer_m))
+    rising: Floats = isotonic_regression(at_m).x
+    return rising
+
+
+def passing_s(nodes_m: Floats, at_m: Floats, time_s: Floats) -> Floats:
+    """One time for each node, so every second belongs to one link. Beyond the fixes, the nearest one's."""
+    times_s = np.interp(nodes_m, at_m, time_s)
+    waiting = np.interp(time_s + WAIT_S, time_s, at_m, right=np.inf) - at_m < WAIT_M
+    for first, after in np.flatnonzero(np.diff(waiting, prepend=False, append=False)).reshape(-1, 2):
+        last = time_s.searchsorted(time_s[after - 1] + WAIT_S, "right") - 1
+        # Cars wait before a junction, not in it: noise must neither split a wait nor carry it over the node.
+        stop_m = at_m[(first + last) // 2]
+        node = nodes_m.searchsorted(stop_m - STOP_LINE_M)
+        if at_m[last] - at_m[first] <= CRAWL_M and node < len(nodes_m):
+            times_s[node] = max(times_s[node], time_s[last])
+    return np.maximum.accumulate(times_s)
+
+
+def _mean_nearby(values: Floats, at_m: Floats) -> Floats:
+    """By distance, so that a wait weighs nothing and stays in one place."""
+    sums = np.append(0, (values[1:] * np.diff(at_m)).cumsum())
+    low, high = np.maximum(at_m - ANCHORING_M, at_m[0]), np.minimum(at_m + ANCHORING_M, at_m[-1])
+    means: Floats = (np.interp(high, at_m, sums) - np.interp(low, at_m, sums)) / np.maximum(high - low, 1e-9)
+    return means
