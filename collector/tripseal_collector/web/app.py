@@ -1,6 +1,7 @@
 """The application: its routes, and how errors become replies."""
 
 import logging
+from itertools import chain
 
 from fastapi import FastAPI, Request, Response
 
@@ -12,8 +13,10 @@ from tripseal_protocol.errors import Refusal, Refused
 from tripseal_protocol.messages import Problem
 from tripseal_protocol.version import VERSION
 
+from .advice_routes import AdviceProblem, advice_bodies, advice_routes
 from .agent_routes import agent_routes
 from .bodies import BodyNotReceived, Declined, json_reply
+from .description import describe
 from .upkeep import upkeep
 
 logger = logging.getLogger(__name__)
@@ -40,6 +43,7 @@ def create_app(collector: Collector) -> FastAPI:
     )
     app.state.collector = collector
     app.include_router(agent_routes(collector))
+    app.include_router(advice_routes(collector))
 
     @app.get("/healthz")
     def health() -> dict[str, str]:
@@ -67,4 +71,5 @@ def create_app(collector: Collector) -> FastAPI:
         problem = Problem("unavailable", "the collector cannot store anything just now; try again")
         return json_reply(problem, 503, {"Retry-After": str(RETRY_AFTER_S)})
 
+    describe(app, chain([Problem, AdviceProblem], *advice_bodies()))
     return app
