@@ -25,7 +25,7 @@ SEGMENT_RADIUS_PER_EXTENT = 1 / 400
 VERTEX_SPACING_M = 4.0
 END_SLACK_M = 5.0
 SAME_NODE_M = 2.0
-MODEL = Model(detour_m=2, drift_m=1.5, turn_cost=6, beam=30, stretch=2, slack_m=30)
+MODEL = Model(detour_m=2, drift_m=1.5, turn_cost=4, beam=30, stretch=2, slack_m=30)
 
 Line = Sequence[Sequence[float]]  # longitude and latitude; a height is ignored
 
@@ -107,7 +107,7 @@ class Streets:
         path, line_m = self._follow(lon, lat, vertices_m)
 
         lengths_m, at_m = np.diff(path.bounds_m), np.maximum.accumulate(path.at_m)
-        slack_m = np.minimum(END_SLACK_M, lengths_m / 4)
+        slack_m = np.minimum(END_SLACK_M, lengths_m / 8)
         whole = (path.bounds_m[:-1] >= at_m[0] - slack_m) & (path.bounds_m[1:] <= at_m[-1] + slack_m)
         legs = np.flatnonzero(whole & path.uncut)
         if not len(legs):
@@ -144,7 +144,7 @@ class Streets:
             elif followed == len(points):
                 return path, line_m
         if len(self.index.near(points[followed : followed + 1], radius_m[followed : followed + 1]).link):
-            advice = "No link leads on that way: it runs against a one-way street, or between roads that do not join."
+            advice = "It runs against a one-way street, or between roads that do not join."
         else:
             advice = "No link lies along it from there."
         advice += " Send the full geometry (overview=full in OSRM), and route on the map that was imported."
@@ -163,7 +163,7 @@ class Streets:
     def _advice_at_start(self, lon: Floats, lat: Floats) -> str:
         lon, lat = lon[:2], lat[:2]
         if self._on_street(lat, lon):
-            return "Latitude and longitude seem swapped: GeoJSON has the longitude first, a polyline the latitude."
+            return "Its coordinates seem swapped: GeoJSON has the longitude first, a polyline the latitude."
         if self._on_street(lon / 10, lat / 10):
             return "It fits at a tenth of its coordinates: set precision to 6, as Valhalla's polylines need."
         if self._on_street(lon * 10, lat * 10):

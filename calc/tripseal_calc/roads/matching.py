@@ -8,9 +8,9 @@ import numpy as np
 from tripseal_calc.framework.project import Parameter
 from tripseal_calc.track.fixes import valid_fixes
 from tripseal_calc.track.model import Floats, Mask, Track
-from tripseal_calc.track.parameters import TrackParameters
 from tripseal_calc.track.series import Rows, first_known, lasts_at_most, within
 
+from .confirmation_parameters import ConfirmationParameters
 from .drive_path import DrivePath
 from .laying import Streets
 from .network import in_space_m
@@ -24,17 +24,15 @@ SIGMA_M = 8.0
 MODEL = Model(detour_m=4, drift_m=3, turn_cost=8, beam=14, stretch=2, slack_m=40)
 DOUBT = 1.5  # a rival drive within this log-likelihood of the best
 TURN_SLACK_M = 10.0
-DRIFT_M = 40.0  # a standing car's fixes stay within this of each other
+MIN_DRIVE_M = 50.0  # less may be a standing car's drift
+PARKED_M = 30.0
 SETTING_OFF_M = 12.0
 UNSEEN_SHARE = 0.05  # of a link, before a drive's first fix or after its last
 
 _CLAUSE = "Low-carbon route methodology, §15"
 
 
-class MatchingParameters(TrackParameters, frozen=True, kw_only=True):
-    node_radius_m: Annotated[
-        float, Parameter("how near a fix must be to confirm a node", "m", "Tripseal", above=0)
-    ] = 25.0
+class MatchingParameters(ConfirmationParameters, frozen=True, kw_only=True):
     max_speed_gap_s: Annotated[
         float, Parameter("the longest time between the fixes of an observed speed", "s", _CLAUSE, above=0)
     ] = 60.0
@@ -68,7 +66,7 @@ def observed_traversals(streets: Streets, track: Track, parameters: MatchingPara
         radius_m, sigma_m = np.full(len(kept), RADIUS_M), np.full(len(kept), SIGMA_M)
         for chain in chains(streets.index, points[kept], radius_m, sigma_m, MODEL):
             matched = kept[chain[0].point : chain[-1].point + 1]
-            if norm(points[matched] - points[matched[0]]).max() < DRIFT_M:
+            if norm(points[matched] - points[matched[0]]).max() < MIN_DRIVE_M:
                 continue
             path, rows = (
                 DrivePath.best(streets.index, chain, TURN_SLACK_M),
@@ -83,15 +81,14 @@ def observed_traversals(streets: Streets, track: Track, parameters: MatchingPara
 def _drives(points: Floats, time_s: Floats, parameters: MatchingParameters) -> Iterator[Rows]:
     """The runs of fixes between gaps and parking."""
     moving = np.ones(len(points), dtype=np.bool_)
-    marks = spaced(points, DRIFT_M).tolist()
-    for number, (first, after) in enumerate(zip(marks, marks[1:], strict=False)):
-        # A mark that falls in a standstill would halve it, so the next stretch counts too, if it stays near.
-        beyond = marks[min(number + 2, len(marks) - 1)]
-        if time_s[beyond] - time_s[first] > parameters.max_wait_s:
-            longest = first + int(np.searchsorted(time_s[first:beyond], (time_s[first] + time_s[beyond]) / 2))
-            there = first + np.flatnonzero(norm(points[first:beyond] - points[min(longest, after)]) < DRIFT_M)
-            if len(there) and time_s[there[-1]] - time_s[there[0]] > parameters.max_wait_s:
-                moving[there[0] + 1 : there[-1]] = False
+    # A standstill of that length holds one of these fixes, so only they need be looked at.
+    probes = np.unique(time_s // (parameters.max_wait_s / 2), return_index=True)[1]
+    for probe in probes.tolist():
+        start, end = time_s.searchsorted(time_s[probe] + np.array([-2, 2]) * parameters.max_wait_s)
+        away = start + np.flatnonzero(norm(points[start:end] - points[probe]) > PARKED_M)
+        first, last = away[away < probe].max(initial=start - 1) + 1, away[away > probe].min(initial=end) - 1
+        if time_s[last] - time_s[first] > parameters.max_wait_s:
+            moving[first + 1 : last] = False
     rows = np.flatnonzero(moving)
     joined = (np.diff(rows) == 1) & lasts_at_most(np.diff(time_s[rows]), parameters.max_speed_gap_s)
     return (drive for drive in np.split(rows, np.flatnonzero(~joined) + 1) if len(drive) > 1)
@@ -121,7 +118,7 @@ def _traversals(
             continue
         link, entry_s, exit_s = streets.links[number], float(nodes_s[leg]), float(nodes_s[leg + 1])
         speed_kmh = link.length_km * float(timed_m[leg] / length_m[leg]) / (exit_s - entry_s) * 3600
-        if 0 < round(speed_kmh, 3) <= (link.speed_limit_kmh or parameters.default_speed_limit_kmh):
+        if 0 < round(speed_kmh, 1) <= (link.speed_limit_kmh or parameters.default_speed_limit_kmh):
             yield Traversal(link.link, entry_s, exit_s, speed_kmh)
 
 

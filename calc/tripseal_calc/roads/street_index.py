@@ -97,7 +97,7 @@ class StreetIndex:
         return Nearby(point[rows], link, along_m, away_m[rows])
 
     def ahead(self, link: int, reach_m: float) -> Ahead:
-        """At least the links that start within reach of this one's end, by the shortest way with no U-turn."""
+        """At least the links that start within reach of its end, by the shortest way with no U-turn."""
         searched_m, found = self._searches.get(link, (-math.inf, {}))
         if searched_m >= reach_m:
             return found

@@ -1,13 +1,14 @@
 """The likeliest drive past a row of points: a hidden Markov model, solved by Viterbi's algorithm.
 
-As in Newson and Krumm (2009), a state is a place on a link near a point, and a move is likelier the closer its
-length is to the straight line's. Besides, a car may turn round anywhere on a two-way street, and a point's
-error is expected to resemble that of the point before. Costs are negative log-likelihoods.
+As in Newson and Krumm (2009), a state is a place on a link near a point, and a move is likelier the closer
+its length is to the straight line's. Besides, a car may turn round anywhere on a two-way street, and a
+point's error is expected to resemble that of the point before. Costs are negative log-likelihoods.
 """
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -108,7 +109,7 @@ def _states(index: StreetIndex, points: Floats, radius_m: Floats, sigma_m: Float
         columns = near.link.tolist(), near.along_m.tolist(), costs.tolist(), errors.tolist()
         states = list(zip(*columns, strict=True))
         bounds = near.point.searchsorted(np.arange(len(points[batch]) + 1)).tolist()
-        for start, end in zip(bounds, bounds[1:], strict=False):
+        for start, end in pairwise(bounds):
             yield states[start : min(end, start + MAX_STATES)]
 
 
