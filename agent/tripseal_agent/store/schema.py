@@ -52,8 +52,8 @@ def connect(path: Path) -> Database:
             db.execute("PRAGMA auto_vacuum=FULL")  # or the file would never shrink
         for pragma in ("journal_mode=WAL", "synchronous=FULL", "secure_delete=ON", "cache_size=-512"):
             db.execute(f"PRAGMA {pragma}").fetchall()
-        # A short journal is soon written over. One that grows costs a file system commit for each save.
-        db.execute("PRAGMA wal_autocheckpoint=32").fetchall()
+        # Each checkpoint costs the card as much as a few saves. This makes one in about ten minutes.
+        db.execute("PRAGMA wal_autocheckpoint=256").fetchall()
         _migrate(db, path)
     except BaseException:
         connection.close()
