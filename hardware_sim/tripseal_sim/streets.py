@@ -61,7 +61,7 @@ class Streets:
         return tuple(reversed(links))
 
     def route(self, chance: random.Random, min_km: float = 1.0) -> tuple[Link, ...]:
-        """Half go by way of a third place, and so may turn back or cross themselves. Some end at the start."""
+        """Half go by way of a third place, so may turn back or cross themselves. Some end at the start."""
         for _ in range(TRIES):
             origin, via, destination = (chance.choice(self._nodes) for _ in range(3))
             stops = chance.choices(
@@ -99,7 +99,7 @@ class Streets:
 def drive_along(
     route: Sequence[Link], driven: Sequence[Link], chance: random.Random, start_s: float, noise_m: float = 5.0
 ) -> StreetDrive:
-    """From rest to rest, slowing for corners and waiting at some junctions. `noise_m` is the SD on each axis."""
+    """From rest to rest, slowing for corners, waiting at some junctions. `noise_m` is each axis's SD."""
     courses = [course(link) for link in driven]
     points = [point for each in courses for point in each[:-1]] + [courses[-1][-1]]
     chainages_m = np.cumsum([0.0, *(distance_m(*step) for step in pairwise(points))])

@@ -18,6 +18,9 @@ class ConfirmationParameters(TrackParameters, frozen=True, kw_only=True):
     on_route_m: Annotated[
         float, _threshold("the distance from the route that is taken for a receiver's noise", "m")
     ] = 10.0
+    fork_length_m: Annotated[
+        float, _threshold("how far before a deviation a stray fix puts a link in doubt", "m")
+    ] = 200.0
     max_link_gap_s: Annotated[float, _threshold("the longest time between fixes on a credited link", "s")] = (
         10.0
     )

@@ -60,13 +60,6 @@ def judge(
     advanced = bool(along_m[-1] - along_m[0] >= min(radius_m, line.length_m / 2))
     arrived = advanced and bool(nodes.seen[-1] or along_m[-1] >= line.length_m)
 
-    first = 0 if nodes.seen[0] else _junction(line, places, along_m, progress.off_m, parameters)
-    end = len(line.nodes) - 1
-    if progress.left and not arrived:
-        end = _junction(line, places[::-1], along_m[::-1], progress.off_m[::-1], parameters)
-    elif not arrived:
-        end = _nearest_node(line, along_m[-1])
-
     reached = along_m.searchsorted(line.nodes_m)
     seen = nodes.seen[:-1] & nodes.seen[1:] & (nodes.first[:-1] <= nodes.last[1:])
     since = np.where(nodes.seen, nodes.last, np.maximum(reached - 1, 0))[:-1]
@@ -78,14 +71,11 @@ def judge(
         Verdict.GAP if gap else Verdict.CREDITED if confirmed else Verdict.NODE_MISSED
         for gap, confirmed in zip(broken.tolist(), whole.tolist(), strict=True)
     ]
-    if not nodes.seen[first] and along_m[0] > line.nodes_m[first]:
-        first += 1
-    if not nodes.seen[end] and along_m[-1] < line.nodes_m[end]:
-        end -= 1
-    end = max(end, 0) if advanced else min(first, line.link_at(along_m[0]))
-    verdicts[:first] = [Verdict.NOT_REACHED] * len(verdicts[:first])
+    first = _first_node(line, places, progress, nodes.seen, parameters)
+    end = _last_node(line, places, progress, nodes.seen, parameters) if advanced else 0
     rest = Verdict.AFTER_DEVIATION if progress.left and not arrived else Verdict.NOT_REACHED
     verdicts[end:] = [rest] * len(verdicts[end:])
+    verdicts[:first] = [Verdict.NOT_REACHED] * first
 
     seen_s = _times(time_s, np.maximum.accumulate(np.where(nodes.seen, nodes.nearest, 0)), nodes.seen)
     on_link = (reached[:-1] < len(along_m)) & (line.nodes_m[1:] >= along_m[0])
@@ -122,19 +112,54 @@ def _gone_round(line: Line, along_m: Floats, radius_m: float) -> Mask:
     return gone
 
 
-def _junction(
-    line: Line, places: Places, along_m: Floats, off_m: Floats, parameters: ConfirmationParameters
+def _first_node(
+    line: Line, places: Places, progress: Progress, seen: Mask, parameters: ConfirmationParameters
 ) -> int:
-    """The node at which a track came onto the route; or, given the track backwards, at which it left.
+    """Where the count starts. Short links behind the junction at which the car joined were not driven."""
+    if seen[0]:
+        return 0
+    at_m = progress.along_m[_merging_row(places, progress.off_m, parameters)]
+    node = _nearest_node(line, at_m)
+    return node + 1 if not seen[node] and line.nodes_m[node] < at_m and node + 1 < len(seen) else node
+
+
+def _last_node(
+    line: Line, places: Places, progress: Progress, seen: Mask, parameters: ConfirmationParameters
+) -> int:
+    """Where the count ends. In doubt, the earlier.
 
     A street that forks off runs within the node radius for a while, past nodes that the car never reached.
     """
-    row = int((off_m <= off_m.min() + parameters.on_route_m).argmax())
-    while row + 1 < len(off_m) and off_m[row] - off_m[row + 1] > PARTING_SLOPE * abs(
-        places[row] - places[row + 1]
-    ):
+    along_m, off_m = progress.along_m, progress.off_m
+    row = len(along_m) - 1 - _merging_row(places[::-1], off_m[::-1], parameters)
+    node = _nearest_node(line, along_m[row])
+    if seen[-1] and line.length_m - line.nodes_m[node] <= parameters.node_radius_m:
+        return len(seen) - 1
+    short_m = line.nodes_m[node] - along_m[row]
+    if short_m > (parameters.node_radius_m if seen[node] else 0):
+        node -= 1
+    if not progress.left or seen[-1]:
+        return node
+    # Such a street may also swing back over the route before it leaves for good.
+    earliest = line.nodes_m.searchsorted(along_m[row] - parameters.fork_length_m)
+    since = along_m.searchsorted(line.nodes_m[min(earliest, node)], "right")
+    strayed = np.flatnonzero(_astray(off_m, parameters)[since:row])
+    return min(node, line.link_at(along_m[since + strayed[0]])) if len(strayed) else node
+
+
+def _merging_row(places: Places, off_m: Floats, parameters: ConfirmationParameters) -> int:
+    """The fix at which a track that comes from elsewhere stops drawing nearer to the route."""
+    row = int(_astray(off_m, parameters).argmin())
+    while row + 1 < len(off_m):
+        if off_m[row] - off_m[row + 1] <= PARTING_SLOPE * abs(places[row] - places[row + 1]):
+            break
         row += 1
-    return _nearest_node(line, along_m[row])
+    return row
+
+
+def _astray(off_m: Floats, parameters: ConfirmationParameters) -> Mask:
+    """Counted from the track's nearest approach, so that a steady offset from the map is not straying."""
+    return ~within(off_m - off_m.min(), parameters.on_route_m)
 
 
 def _nearest_node(line: Line, chainage_m: float) -> int:

@@ -1,0 +1,142 @@
+"""Link confirmation's accuracy, and its speed beside fastmm: python -m benchmarks.links [--seed N]
+
+Needs the bench extra.
+"""
+
+import argparse
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from functools import partial
+from pathlib import Path
+
+import fastmm
+import numpy as np
+
+from tripseal_calc.roads.confirmation import RouteShape, confirm_route
+from tripseal_calc.roads.route_shape import on_plane
+from tripseal_calc.roads.tables import Link
+from tripseal_collector.maps import read_links
+from tripseal_sim.streets import Streets, course
+
+from .link_truth import CITIES, DEFAULTS, Trace, misses, real_traces, runs_alongside, score
+
+MAPS = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps"
+ROUNDS = 3
+# Candidates per fix and search radius in metres: those of fastmm's own example, then leaner ones.
+SETTINGS = ((8, 50.0), (8, 30.0), (4, 30.0))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--maps", type=Path, default=MAPS)
+    parser.add_argument("--seed", type=int, default=100_000, help="of the first drive")
+    parser.add_argument("--drives", type=int, default=500, help="in each city")
+    options = parser.parse_args()
+    for city in CITIES:
+        links = read_links(options.maps / city)
+        streets = Streets(links)
+        drives = [streets.drive(options.seed + number) for number in range(options.drives)]
+        print(f"{city}, simulated")
+        for name, alongside in (("followed, or turned clear away", False), ("stayed alongside", True)):
+            got = score(drive for drive in drives if runs_alongside(drive) == alongside)
+            print(
+                f"  {name}: {got.drives} drives, {got.deviating} deviating; {got.credited_km:.1f} of "
+                f"{got.followed_km:.1f} km credited; never entered but credited: {got.wrong_km:.3f} km, "
+                f"and {got.at_turn_off_km:.3f} km at turn-offs"
+            )
+        race(links, [Trace(city, drive.route, drive.track) for drive in drives if not drive.deviates][:50])
+
+    folder = options.maps / "san-francisco"
+    links = read_links(folder / "streets.geojson")
+    traces = list(real_traces(folder, links))
+    for trace in traces:
+        explain(trace)
+    race(links, [trace for trace in traces if np.median(np.diff(trace.track.time_s)) == 1] * 10)
+
+
+def explain(trace: Trace) -> None:
+    missed = misses(trace)
+    whole_km = sum(link.length_km for link in trace.route)
+    credited_km = whole_km - sum(miss.link.length_km for miss in missed)
+    print(f"{trace.name}: {credited_km:.3f} of {whole_km:.3f} km, {len(missed)} of {len(trace.route)} missed")
+    for link, verdict, entry_m, exit_m in missed:
+        print(f"  {link.link}: {verdict}; nearest fix {entry_m:.0f} m from entry, {exit_m:.0f} m from exit")
+
+
+def race(links: Sequence[Link], traces: Sequence[Trace]) -> None:
+    """On traces that follow their route to its end, since confirmation would stop early at a deviation."""
+    shapes = [RouteShape.of(trace.route) for trace in traces]
+    fixes = sum(len(trace.track) for trace in traces)
+
+    def confirm(routes: Sequence[RouteShape]) -> None:
+        for route, trace in zip(routes, traces, strict=True):
+            confirm_route(route, trace.track, DEFAULTS, trace.track.time_s[0])
+
+    ours = fixes / best_s(lambda: confirm(shapes))
+    from_links = fixes / best_s(lambda: confirm([RouteShape.of(trace.route) for trace in traces]))
+    print(f"  {fixes:,} fixes. Tripseal: {ours:,.0f} a second; {from_links:,.0f} with the routes' parsing")
+    with tempfile.TemporaryDirectory() as cache:
+        rival = Rival(links, traces, Path(cache))
+        for setting in SETTINGS:
+            theirs = fixes / best_s(partial(rival.match, *setting))
+            print(
+                f"  fastmm, {setting[0]} candidates in {setting[1]:.0f} m: {theirs:,.0f} a second, finding "
+                f"{rival.share_found(*setting):.1%} of the length. Ratio {ours / theirs:.1f}; "
+                f"{from_links / theirs:.1f} with parsing"
+            )
+
+
+def best_s(work: Callable[[], object]) -> float:
+    taken_s = []
+    for _ in range(ROUNDS):
+        start_s = time.process_time()
+        work()
+        taken_s.append(time.process_time() - start_s)
+    return min(taken_s)
+
+
+class Rival:
+    """fastmm, with its network, table of paths and projected trajectories all made before it is timed."""
+
+    def __init__(self, links: Sequence[Link], traces: Sequence[Trace], cache: Path) -> None:
+        self._links, self._traces = links, traces
+        centre = course(links[0])[0]
+        nodes: dict[str, int] = {}
+        self._network = fastmm.Network()
+        for number, link in enumerate(links):
+            source, target = (nodes.setdefault(node, len(nodes)) for node in (link.from_node, link.to_node))
+            places = on_plane(centre, *np.array(course(link)).T).tolist()
+            self._network.add_edge(number, source, target, [(place.real, place.imag) for place in places])
+        self._network.finalize()
+        self._matcher = fastmm.FastMapMatch(
+            self._network,
+            fastmm.TransitionMode.SHORTEST,
+            max_distance_between_candidates=300,
+            cache_dir=cache,
+        )
+        self._trajectories = []
+        for _, _, track in traces:
+            places = on_plane(centre, track["lat"], track["lon"])
+            points = zip(places.real.tolist(), places.imag.tolist(), track.time_s.tolist(), strict=True)
+            self._trajectories.append(fastmm.Trajectory.from_xyt_tuples(list(points)))
+
+    def match(self, candidates: int, radius_m: float) -> list["fastmm.SplitMatchResult"]:
+        return [
+            self._matcher.match(trajectory, candidates, radius_m, gps_error=10, reverse_tolerance=20)
+            for trajectory in self._trajectories
+        ]
+
+    def share_found(self, candidates: int, radius_m: float) -> float:
+        """Of the routes' length, to show that it is set up to do its job."""
+        found_km = whole_km = 0.0
+        for trace, result in zip(self._traces, self.match(candidates, radius_m), strict=True):
+            segments = (segment for part in result.subtrajectories for segment in part.segments)
+            found = {self._links[edge.edge_id] for segment in segments for edge in segment.edges}
+            found_km += sum(link.length_km for link in trace.route if link in found)
+            whole_km += sum(link.length_km for link in trace.route)
+        return found_km / whole_km
+
+
+if __name__ == "__main__":
+    main()
