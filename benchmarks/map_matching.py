@@ -7,10 +7,8 @@ import time
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
-from datetime import datetime
 from difflib import SequenceMatcher
 from pathlib import Path
-from xml.etree import ElementTree
 
 import numpy as np
 import shapely
@@ -20,8 +18,10 @@ from tripseal_calc.roads.matching import MatchingParameters, observed_traversals
 from tripseal_calc.roads.tables import Link
 from tripseal_calc.track.geodesy import steps_m
 from tripseal_calc.track.model import Track
+from tripseal_collector.drivelogs import read_drive_log
 from tripseal_collector.maps import read_links
 from tripseal_protocol.errors import TripsealError
+from tripseal_protocol.recording import record
 from tripseal_sim import streets as simulated
 from tripseal_sim.geo import moved
 
@@ -106,7 +106,8 @@ def san_francisco(folder: Path) -> dict[str, tuple[list[str], list[str], list[st
     """For each trace: the expected edges that were observed, those missed, and the others observed."""
     streets, results = Streets(list(read_links(folder / "streets.geojson"))), {}
     for name, edges in json.loads((folder / "expected_edges.json").read_text()).items():
-        found = observed_traversals(streets, _gpx(folder / name), MatchingParameters())
+        track = Track.of(record(read_drive_log(folder / name).samples))
+        found = observed_traversals(streets, track, MatchingParameters())
         expected, seen = [str(edge) for edge in edges], [each.link.removesuffix(":back") for each in found]
         same, missed, other = results[name] = list[str](), list[str](), list[str]()
         for kind, start, end, first, last in SequenceMatcher(None, expected, seen).get_opcodes():
@@ -139,14 +140,6 @@ def _with_speeds(track: Track, town: simulated.Streets, seed: int) -> Track:
     true_kmh = np.gradient(np.append(0, steps_m(exact["lat"], exact["lon"]).cumsum())) * 3.6
     read_kmh = np.abs(np.random.default_rng(seed).normal(true_kmh, 0.5))
     return replace(track, columns={**track.columns, "speed_kmh": read_kmh})
-
-
-def _gpx(path: Path) -> Track:
-    points = ElementTree.parse(path).findall(".//{*}trkpt")
-    time_s = np.array([datetime.fromisoformat(point.findtext("{*}time", "")).timestamp() for point in points])
-    return Track(
-        time_s, {axis: np.array([float(point.attrib[axis]) for point in points]) for axis in ("lat", "lon")}
-    )
 
 
 def main() -> None:

@@ -9,11 +9,12 @@ import numpy as np
 
 from tripseal_calc.track import geodesy
 from tripseal_calc.track.model import Floats
+from tripseal_calc.track.series import Rows
 from tripseal_protocol.errors import TripsealError
 
 from .drive_path import DrivePath
 from .network import in_space_m
-from .street_index import StreetIndex, norm, spaced, subdivided
+from .street_index import StreetIndex, dot, norm, spaced, subdivided
 from .tables import Link
 from .trellis import Model, chains
 
@@ -61,7 +62,7 @@ class Laid:
 
         def over_links(per_segment: Floats) -> Floats:
             totals = np.interp(self._spans_m, vertices_m, np.append(0, per_segment.cumsum()))
-            return totals[:, 1] - totals[:, 0]
+            return np.diff(totals).ravel()
 
         time = over_links(lengths_m / np.where(halted, np.inf, speeds))
         time[over_links(lengths_m * halted) > 0] = np.inf
@@ -129,7 +130,7 @@ class Streets:
             raise OffNetwork(float(lon[stray - 1]), float(lat[stray - 1]), stray - 1, advice)
         extent_m = norm(vertices - vertices[0]).max()
         segment_radius_m = float(np.clip(extent_m * SEGMENT_RADIUS_PER_EXTENT, *SEGMENT_RADIUS_M))
-        kept = spaced(vertices, VERTEX_SPACING_M)
+        kept = np.union1d(spaced(vertices, VERTEX_SPACING_M), _turning_back(vertices))
         points, rank = subdivided(vertices[kept], np.diff(vertices_m[kept]), segment_radius_m)
         line_m = np.interp(rank, np.arange(len(kept)), vertices_m[kept])
         radius_m = np.where(rank % 1 == 0, VERTEX_RADIUS_M, segment_radius_m)
@@ -178,6 +179,12 @@ def _coordinates(line: Line) -> tuple[Floats, Floats]:
     if not np.isfinite(lon + lat).all():
         raise TripsealError("The line has a coordinate that is not a number. Send degrees.")
     return lon, lat
+
+
+def _turning_back(vertices: Floats) -> Rows:
+    """The vertices at which a line makes a U-turn, unless its steps are as small as rounding makes them."""
+    steps = np.diff(vertices, axis=0)
+    return np.flatnonzero(dot(steps[:-1], steps[1:]) < -(SAME_NODE_M**2)) + 1
 
 
 def _spans_m(spans_m: Floats, vertices_m: Floats) -> Floats:

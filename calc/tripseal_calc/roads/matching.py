@@ -14,8 +14,8 @@ from .confirmation_parameters import ConfirmationParameters
 from .drive_path import DrivePath
 from .laying import Streets
 from .network import in_space_m
-from .timing import passing_s, progress_m
 from .street_index import norm, spaced
+from .timing import passing_s, progress_m
 from .trellis import Model, chains
 
 SPACING_M = 15.0  # closer fixes say more about noise than about the way taken

@@ -82,5 +82,6 @@ def _anchored(steps_m: Floats, fixed_m: Floats) -> Floats:
     at_m = np.maximum.accumulate(odometer_m)
     sums = np.append(0, ((fixed_m - odometer_m)[1:] * np.diff(at_m)).cumsum())
     low, high = np.maximum(at_m - ANCHORING_M, 0), np.minimum(at_m + ANCHORING_M, at_m[-1])
-    means: Floats = (np.interp(high, at_m, sums) - np.interp(low, at_m, sums)) / np.maximum(high - low, 1e-9)
-    return odometer_m + means
+    means = (np.interp(high, at_m, sums) - np.interp(low, at_m, sums)) / np.maximum(high - low, 1e-9)
+    anchored_m: Floats = odometer_m + means
+    return anchored_m

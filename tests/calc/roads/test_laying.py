@@ -54,6 +54,16 @@ def test_a_u_turn_at_a_node_keeps_both_directions():
     assert laid(through("abcba")) == "ab bc cb ba"
 
 
+def test_a_u_turn_just_after_another_vertex_reaches_its_node():
+    assert laid(line((200, 0), (405, 0), (408, 0), (405, 0), (200, 0))) == "bc cd dc cb"
+
+
+def test_a_long_route_may_be_simplified_further():
+    bend = link("ab", (0, 0), (15_000, 60), (30_000, 0))
+    assert laid(line((0, 0), (30_000, 0)), Streets([bend])) == "ab"
+    refusal(line((0, 0), (3000, 0)), Streets([link("ab", (0, 0), (1500, 60), (3000, 0))]))
+
+
 def test_a_u_turn_midway_counts_neither_direction():
     assert laid(line((0, 0), (330, 0), (0, 0))) == "ab ba"
 
