@@ -62,7 +62,8 @@ class Laid:
 
         def over_links(per_segment: Floats) -> Floats:
             totals = np.interp(self._spans_m, vertices_m, np.append(0, per_segment.cumsum()))
-            return np.diff(totals).ravel()
+            sums: Floats = totals[:, 1] - totals[:, 0]
+            return sums
 
         time = over_links(lengths_m / np.where(halted, np.inf, speeds))
         time[over_links(lengths_m * halted) > 0] = np.inf
