@@ -106,7 +106,7 @@ def speed_factors(
     tell(f"Ages are as of {year}. Each class takes the highest of its curves at each speed:")
     energies = _energies(curves, {**emep.SEGMENTS, **segments}, {**emep.standards_in(year), **standards})
     grams = g_co2_per_mj * (1 + uplift_pct / 100)
-    rows = [(*key, round(mj_per_km * grams, 3), reference_year) for *key, mj_per_km in energies]
+    rows = [(size, age, kmh, round(mj * grams, 3), reference_year) for size, age, kmh, mj in energies]
     with output(path) as out:
         write_rows([COLUMNS, *rows], out)
     raised = (
