@@ -4,9 +4,12 @@ Needs the bench extra.
 """
 
 import argparse
+import os
+import sys
 import tempfile
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 
@@ -16,13 +19,14 @@ import numpy as np
 from tripseal_calc.roads.confirmation import RouteShape, confirm_route
 from tripseal_calc.roads.route_shape import on_plane
 from tripseal_calc.roads.tables import Link
+from tripseal_calc.track.model import Floats
 from tripseal_collector.maps import read_links
 from tripseal_sim.streets import Streets, course
 
 from .link_truth import CITIES, DEFAULTS, Trace, misses, real_traces, runs_alongside, score
 
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps"
-ROUNDS = 3
+ROUNDS = 10
 # Candidates per fix and search radius in metres: those of fastmm's own example, then leaner ones.
 SETTINGS = ((8, 50.0), (8, 30.0), (4, 30.0))
 
@@ -73,27 +77,45 @@ def race(links: Sequence[Link], traces: Sequence[Trace]) -> None:
         for route, trace in zip(routes, traces, strict=True):
             confirm_route(route, trace.track, DEFAULTS, trace.track.time_s[0])
 
-    ours = fixes / best_s(lambda: confirm(shapes))
-    from_links = fixes / best_s(lambda: confirm([RouteShape.of(trace.route) for trace in traces]))
-    print(f"  {fixes:,} fixes. Tripseal: {ours:,.0f} a second; {from_links:,.0f} with the routes' parsing")
-    with tempfile.TemporaryDirectory() as cache:
+    with tempfile.TemporaryDirectory() as cache, output_dropped():
         rival = Rival(links, traces, Path(cache))
-        for setting in SETTINGS:
-            theirs = fixes / best_s(partial(rival.match, *setting))
-            print(
-                f"  fastmm, {setting[0]} candidates in {setting[1]:.0f} m: {theirs:,.0f} a second, finding "
-                f"{rival.share_found(*setting):.1%} of the length. Ratio {ours / theirs:.1f}; "
-                f"{from_links / theirs:.1f} with parsing"
-            )
+    ours, from_links, *others = fixes / fastest_s(
+        lambda: confirm(shapes),
+        lambda: confirm([RouteShape.of(trace.route) for trace in traces]),
+        *(partial(rival.match, *setting) for setting in SETTINGS),
+    )
+    print(f"  {fixes:,} fixes. Tripseal: {ours:,.0f} a second; {from_links:,.0f} with the routes' parsing")
+    for setting, theirs in zip(SETTINGS, others, strict=True):
+        print(
+            f"  fastmm, {setting[0]} candidates in {setting[1]:.0f} m: {theirs:,.0f} a second, finding "
+            f"{rival.share_found(*setting):.1%} of the length. Ratio {ours / theirs:.1f}; "
+            f"{from_links / theirs:.1f} with parsing"
+        )
 
 
-def best_s(work: Callable[[], object]) -> float:
-    taken_s = []
-    for _ in range(ROUNDS):
+def fastest_s(*jobs: Callable[[], object]) -> Floats:
+    """Each job's least CPU time. They take turns, so that a busy spell hits them alike."""
+    taken_s = np.empty((ROUNDS, len(jobs)))
+    for turn, number in np.ndindex(taken_s.shape):
         start_s = time.process_time()
-        work()
-        taken_s.append(time.process_time() - start_s)
-    return min(taken_s)
+        jobs[number]()
+        taken_s[turn, number] = time.process_time() - start_s
+    least_s: Floats = taken_s.min(axis=0)
+    return least_s
+
+
+@contextmanager
+def output_dropped() -> Iterator[None]:
+    """fastmm logs its set-up to standard output, from C++."""
+    sys.stdout.flush()
+    kept = os.dup(1)
+    try:
+        with Path(os.devnull).open("w") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        yield
+    finally:
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 class Rival:

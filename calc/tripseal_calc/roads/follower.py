@@ -1,4 +1,4 @@
-"""How far along a known route each fix lies. Progress never falls, and never outruns the vehicle.
+"""How far along a known route each fix lies. Progress never falls, and skips no more than a car could.
 
 Each fix depends on the last, so this is a plain loop. Most fixes lie just ahead of the last on the same
 segment, and cost one complex multiplication.
@@ -45,58 +45,61 @@ class Follower:
 
     def follow(self, places: Places, reaches_m: Floats, at_m: float, finish_m: float) -> Progress:
         """From chainage `at_m`. `reaches_m` is how far the vehicle could have gone since the fix before."""
-        segments, close_m, last = self._segments, self._on_route_m, len(self._segments) - 1
-        number = self._segment_at(at_m)
-        start, turn, length_m, base_m = segments[number]
+        fixes: list[complex] = places.tolist()
+        close_m, number = self._on_route_m, self._segment_at(at_m)
+        start, turn, length_m, base_m = self._segments[number]
+        held_m = at_m - base_m  # progress on this segment
         along: list[float] = []
         off: list[float] = []
-        before = complex(places[0])
-        for place in places.tolist():
+        left = False
+        for place in fixes:
             offset = (place - start) * turn
-            ahead, ahead_m = number, offset.real
-            while ahead_m > length_m and ahead < last:
-                ahead += 1
-                start, turn, length_m, base_m = segments[ahead]
-                offset = (place - start) * turn
-                ahead_m = offset.real
-            found_m = base_m + (0.0 if ahead_m < 0 else length_m if ahead_m > length_m else ahead_m)
-            if found_m < at_m:
-                found_m = at_m
-            off_m = abs(offset - (found_m - base_m))
-            if off_m > close_m or (ahead != number and found_m - at_m > abs(place - before) + close_m):
-                found = self._search(place, at_m, abs(place - before), float(reaches_m[len(along)]))
-                if found is None:
-                    return Progress(np.array(along), np.array(off), left=True)
-                ahead, found_m, off_m = found
-                start, turn, length_m, base_m = segments[ahead]
-            number, at_m, before = ahead, found_m, place
-            along.append(at_m)
-            off.append(off_m)
-            if at_m >= finish_m:
+            ahead_m = offset.real
+            if ahead_m < length_m:
+                if ahead_m < held_m:
+                    ahead_m, off_m = held_m, abs(offset - held_m)
+                else:
+                    off_m = abs(offset.imag)
+                if off_m <= close_m:
+                    held_m = ahead_m
+                    along.append(base_m + held_m)
+                    off.append(off_m)
+                    continue
+            row = len(along)
+            step_m = abs(place - fixes[row - 1]) if row else 0.0
+            found = self._search(place, number, base_m + held_m, step_m, reaches_m.item(row))
+            if found is None:
+                left = True
                 break
-        return Progress(np.array(along), np.array(off), left=False)
+            number, held_m, off_m = found
+            start, turn, length_m, base_m = self._segments[number]
+            along.append(base_m + held_m)
+            off.append(off_m)
+            if base_m + held_m >= finish_m:
+                break
+        return Progress(np.fromiter(along, float, len(along)), np.fromiter(off, float, len(off)), left)
 
     def _search(
-        self, place: complex, at_m: float, step_m: float, reach_m: float
+        self, place: complex, current: int, at_m: float, step_m: float, reach_m: float
     ) -> tuple[int, float, float] | None:
-        """The likeliest segment and chainage within reach, and the fix's distance from there."""
-        current = self._segment_at(at_m)
-        best, lowest, held_m = None, math.inf, math.inf
+        """The likeliest segment within reach, how far along it the fix lies, and how far from there."""
+        best, lowest = None, math.inf
         for number in range(current, len(self._segments)):
             start, turn, length_m, base_m = self._segments[number]
-            if base_m - at_m > reach_m or SKIP_COST * (base_m - at_m - step_m) >= lowest:
+            away_m = base_m - at_m
+            if away_m > reach_m or SKIP_COST * (away_m - step_m) >= lowest:
                 break
             offset = (place - start) * turn
-            ahead_m = min(max(offset.real, at_m - base_m, 0.0), length_m)
+            ahead_m, least_m = offset.real, -away_m if away_m < 0 else 0.0
+            ahead_m = length_m if ahead_m > length_m else least_m if ahead_m < least_m else ahead_m
             off_m = abs(offset - ahead_m)
-            if number == current:
-                held_m = off_m
-            if off_m <= self._corridor_m:
-                cost = off_m + SKIP_COST * max(base_m + ahead_m - at_m - step_m, 0.0)
-                if cost < lowest:
-                    best, lowest = (number, base_m + ahead_m, off_m), cost
+            skipped_m = away_m + ahead_m - step_m
+            cost = off_m + SKIP_COST * skipped_m if skipped_m > 0 else off_m
+            if cost < lowest and off_m <= self._corridor_m:
+                best, lowest = (number, ahead_m, off_m), cost
         if best is None and self._on_current_link(place, at_m):
-            return current, at_m, held_m
+            start, turn, _, base_m = self._segments[current]
+            return current, at_m - base_m, abs((place - start) * turn - (at_m - base_m))
         return best
 
     def _on_current_link(self, place: complex, at_m: float) -> bool:

@@ -131,14 +131,15 @@ def _last_node(
     A street that forks off runs within the node radius for a while, past nodes that the car never reached.
     """
     along_m, off_m = progress.along_m, progress.off_m
-    row = len(along_m) - 1 - _merging_row(places[::-1], off_m[::-1], parameters)
+    deviated = progress.left and not seen[-1]
+    row = len(along_m) - 1 - (_merging_row(places[::-1], off_m[::-1], parameters) if deviated else 0)
     node = _nearest_node(line, along_m[row])
     if seen[-1] and line.length_m - line.nodes_m[node] <= parameters.node_radius_m:
         return len(seen) - 1
     short_m = line.nodes_m[node] - along_m[row]
     if short_m > (parameters.node_radius_m if seen[node] else 0):
         node -= 1
-    if not progress.left or seen[-1]:
+    if not deviated:
         return node
     # Such a street may also swing back over the route before it leaves for good.
     earliest = line.nodes_m.searchsorted(along_m[row] - parameters.fork_length_m)

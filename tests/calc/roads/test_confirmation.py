@@ -119,6 +119,10 @@ def test_one_fix_beyond_the_corridor_is_a_deviation(north_m, expected):
     assert verdicts(STREET, driven) == expected
 
 
+def test_drifting_within_the_node_radius_to_the_end_costs_nothing():
+    assert verdicts(STREET, drive([(0, 0), (300, 0), (400, 20), (800, 20)])) == "CCCC"
+
+
 def test_thresholds_are_parameters():
     assert verdicts(STREET, without(drive(STREET), 37, 43), node_radius_m=31) == "CCCC"
     assert verdicts(STREET, without(drive(STREET), 25, 36), max_link_gap_s=11) == "CCCC"
