@@ -7,7 +7,15 @@ import pytest
 
 from tests.needs import shared
 
-CASES = ["carpool", "natural-gas", "tram", "electric-charging", "electric-distance", "electric-service"]
+CASES = [
+    "carpool",
+    "route",
+    "natural-gas",
+    "tram",
+    "electric-charging",
+    "electric-distance",
+    "electric-service",
+]
 
 
 @pytest.mark.parametrize("case", CASES)
