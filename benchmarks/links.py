@@ -34,7 +34,7 @@ SETTINGS = ((8, 50.0), (8, 30.0), (4, 30.0))
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--maps", type=Path, default=MAPS)
-    parser.add_argument("--seed", type=int, default=100_000, help="of the first drive")
+    parser.add_argument("--seed", type=int, default=200_000, help="of the first drive")
     parser.add_argument("--drives", type=int, default=500, help="in each city")
     options = parser.parse_args()
     for city in CITIES:

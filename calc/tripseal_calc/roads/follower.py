@@ -46,8 +46,9 @@ class Follower:
     def follow(self, places: Places, reaches_m: Floats, at_m: float, finish_m: float) -> Progress:
         """From chainage `at_m`. `reaches_m` is how far the vehicle could have gone since the fix before."""
         fixes: list[complex] = places.tolist()
-        close_m, number = self._on_route_m, self._segment_at(at_m)
-        start, turn, length_m, base_m = self._segments[number]
+        segments, close_m, last = self._segments, self._on_route_m, len(self._segments) - 1
+        number = self._segment_at(at_m)
+        start, turn, length_m, base_m = segments[number]
         held_m = at_m - base_m  # progress on this segment
         along: list[float] = []
         off: list[float] = []
@@ -55,6 +56,11 @@ class Follower:
         for place in fixes:
             offset = (place - start) * turn
             ahead_m = offset.real
+            while ahead_m >= length_m and number < last:
+                number += 1
+                start, turn, length_m, base_m = segments[number]
+                offset = (place - start) * turn
+                ahead_m, held_m = offset.real, 0.0
             if ahead_m < length_m:
                 if ahead_m < held_m:
                     ahead_m, off_m = held_m, abs(offset - held_m)
@@ -62,28 +68,28 @@ class Follower:
                     off_m = abs(offset.imag)
                 if off_m <= close_m:
                     held_m = ahead_m
-                    along.append(base_m + held_m)
+                    along.append(at_m := base_m + held_m)
                     off.append(off_m)
                     continue
             row = len(along)
             step_m = abs(place - fixes[row - 1]) if row else 0.0
-            found = self._search(place, number, base_m + held_m, step_m, reaches_m.item(row))
+            found = self._search(place, at_m, step_m, reaches_m.item(row))
             if found is None:
                 left = True
                 break
             number, held_m, off_m = found
-            start, turn, length_m, base_m = self._segments[number]
-            along.append(base_m + held_m)
+            start, turn, length_m, base_m = segments[number]
+            along.append(at_m := base_m + held_m)
             off.append(off_m)
-            if base_m + held_m >= finish_m:
+            if at_m >= finish_m:
                 break
         return Progress(np.fromiter(along, float, len(along)), np.fromiter(off, float, len(off)), left)
 
     def _search(
-        self, place: complex, current: int, at_m: float, step_m: float, reach_m: float
+        self, place: complex, at_m: float, step_m: float, reach_m: float
     ) -> tuple[int, float, float] | None:
         """The likeliest segment within reach, how far along it the fix lies, and how far from there."""
-        best, lowest = None, math.inf
+        best, lowest, current = None, math.inf, self._segment_at(at_m)
         for number in range(current, len(self._segments)):
             start, turn, length_m, base_m = self._segments[number]
             away_m = base_m - at_m

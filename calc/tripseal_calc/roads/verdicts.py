@@ -134,7 +134,7 @@ def _last_node(
     deviated = progress.left and not seen[-1]
     row = len(along_m) - 1 - (_merging_row(places[::-1], off_m[::-1], parameters) if deviated else 0)
     node = _nearest_node(line, along_m[row])
-    if seen[-1] and line.length_m - line.nodes_m[node] <= parameters.node_radius_m:
+    if seen[-1] and not progress.left and line.length_m - line.nodes_m[node] <= parameters.node_radius_m:
         return len(seen) - 1
     short_m = line.nodes_m[node] - along_m[row]
     if short_m > (parameters.node_radius_m if seen[node] else 0):

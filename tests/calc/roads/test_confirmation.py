@@ -197,6 +197,11 @@ def test_short_links_beyond_the_turn_off_are_not_credited():
     assert verdicts(nodes, drive([(0, 0), (200, 0), (200, 200)])) == "Cddd"
 
 
+def test_turning_off_just_before_the_last_node_earns_no_link_beyond():
+    nodes = [(0, 0), (200, 0), (204, 0), (222, 0)]
+    assert verdicts(nodes, drive([(0, 0), (200, 0), (200, 200)])) == "C--"
+
+
 def test_a_shallow_fork_earns_no_node_that_it_passes():
     nodes = [(0, 0), (200, 0), (240, 0), (280, 0), (600, 0)]
     assert verdicts(nodes, drive([(0, 0), (200, 0), (600, 80)])) == "Cddd"
