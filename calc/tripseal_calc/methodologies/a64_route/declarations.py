@@ -19,13 +19,13 @@ CONDITIONS = (
     Condition("regulatory_analysis", "No law or support scheme brings the activity about.", "¶16"),
     Condition("investment_analysis", "A simple cost or benchmark analysis shows it to be additional.", "¶26"),
     Condition("bau_policies", "Business as usual was assessed against policies and targets.", "¶64"),
-    Condition("ex_ante_comparison", "Ex ante, the adjusted baseline stays within conservative BAU.", "¶73"),
+    Condition("ex_ante_comparison", "Ex ante, the adjusted baseline is within conservative BAU.", "¶73"),
     Condition("approved_map", "Link lengths were measured in advance, on an approved map.", "¶75"),
     Condition(
         "official_fleet_data", "Ratings and stock come from official records that are complete.", "§15"
     ),
-    Condition("speed_factor_bound", "The speed factors are the upper bound of their 95% interval.", "¶77"),
-    Condition("sample_size", "Where a stratum takes its upper bound, not drawing more is justified.", "¶88"),
+    Condition("speed_factor_bound", "Speed factors are the upper bound of their 95% interval.", "¶77"),
+    Condition("sample_size", "Any stratum that takes its upper bound has a reason not to draw more.", "¶88"),
 )
 
 READINGS = (
@@ -37,7 +37,7 @@ READINGS = (
     (
         "Petrol",
         "An NCV or EF_CO2 that is absent, or outside the IPCC's range on either side, gives way to "
-        "the lower bound (¶62, which is stricter than §14). Of several factors for Eq. 3, the lowest applies.",
+        "the lower bound (¶62, stricter than §14). Of several factors for Eq. 3, the lowest applies.",
     ),
     ("Eq. 9", "DA_y1 is BE_history less BE_adj in the first year, and never below 0."),
     (
@@ -59,7 +59,8 @@ READINGS = (
     (
         "Reroutes",
         "A device's next scheme ends the count of the one before. If the vehicle is under way and the new "
-        "prompted route is only the remaining links, with or without the current one, it is a recalculation.",
+        "prompted route is only the remaining links, with or without the current one, it is a recalculation. "
+        "The current link may be that of 10 s before, since the app's position lags.",
     ),
     (
         "Counting once",

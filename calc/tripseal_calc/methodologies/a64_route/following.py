@@ -79,8 +79,9 @@ class _Device:
             found = confirm_route(scheme.route, track, parameters, scheme.departed_s, until_s)
             if found.began_s is None or found.ended_s is None:
                 continue
-            end_s = found.arrived_s or found.deviated_s or found.ended_s
+            finished_s = found.arrived_s or found.deviated_s
+            end_s = finished_s or found.ended_s
             used = tuple(at for at in positions if len(self._opened[at][1].between(found.began_s, end_s)))
-            under_way = found.arrived_s is None and until_s - found.ended_s <= parameters.track_end_gap_s
+            under_way = not finished_s and until_s - found.ended_s <= parameters.track_end_gap_s
             return Followed(found, used, rerouted=under_way and until_s == next_s)
         return Followed()

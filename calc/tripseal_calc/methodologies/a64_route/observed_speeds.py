@@ -58,7 +58,7 @@ class ObservedSpeeds:
             interval, late_s = divmod(row.interval_start.timestamp(), self._interval_s)
             if row.speed_kmh and late_s:
                 raise MissingInput(
-                    f"link_speeds has an interval of {row.link} that starts at {row.interval_start}, which is "
+                    f"link_speeds has an interval of {row.link} from {row.interval_start}, which is "
                     f"no multiple of {self._interval_s} s on the clock. Import that row again with a blank "
                     "speed, or set speed_interval_s."
                 )

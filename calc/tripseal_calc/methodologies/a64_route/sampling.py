@@ -10,7 +10,7 @@ from tripseal_calc.framework.thresholds import at_most
 
 from . import equations as eq
 from .parameters import RouteParameters
-from .speed_curve import SpeedCurve
+from .speed_curve import T_PER_G, SpeedCurve
 from .strata import Frame, Stratum
 from .verification import lowest_per_km
 
@@ -28,18 +28,36 @@ class StratumResult(NamedTuple):
     variation_used: float
     required: int
     sampled: int
-    mean_tco2_per_km: float
-    variance: float
+    mean_g_per_km: float
+    variance_g2_per_km2: float
     variation_found: float
-    confidence_z: float
     margin_of_error: float
     applied: str
-    applied_tco2_per_km: float
+    applied_g_per_km: float
+
+
+STRATUM_HEADERS = (
+    "year",
+    "stratum",
+    "merged",
+    "TP",
+    "W",
+    "V_used",
+    "needed",
+    "A",
+    "mean",
+    "variance",
+    "V",
+    "MOE",
+    "as",
+    "applied",
+)
 
 
 class Round(NamedTuple):
     t_per_km: float
     size: int
+    z: float
     strata: Sequence[StratumResult]
     samples: Samples
     drawn: Sequence[tuple[Cell, ...]]
@@ -48,7 +66,9 @@ class Round(NamedTuple):
     def tables(self) -> tuple[ResultTable, ResultTable]:
         headers = ("stratum", "scheme", "low_carbon_route", "tco2_per_km")
         return (
-            ResultTable("Sampling by stratum (¶88)", StratumResult._fields, self.strata),
+            ResultTable(
+                f"Sampling by stratum, in gCO₂/km, at z = {self.z:g} (¶88)", STRATUM_HEADERS, self.strata
+            ),
             ResultTable("Sampled schemes, in the order drawn (¶88)", headers, self.drawn),
         )
 
@@ -59,7 +79,7 @@ def sample(
     z, all_schemes = parameters.confidence_z, sum(len(stratum.schemes) for stratum in frame.strata)
     variations = {stratum: _variation(stratum, before, parameters, workings) for stratum in frame.strata}
     sizes = {stratum: _size(stratum, v, parameters, workings) for stratum, v in variations.items()}
-    results, samples = [], {}
+    results, factors, samples = [], [], {}
     drawn: list[tuple[Cell, ...]] = []
     for stratum, schemes in frame.draw(sizes).items():
         name, population = stratum.name, len(stratum.schemes)
@@ -73,6 +93,7 @@ def sample(
         workings.check(
             name, precise, "The mean applies within the margin of error; beyond it, the upper bound."
         )
+        factors.append(mean if precise else mean + z * error)
         results.append(
             StratumResult(
                 data_year=curve.data_year,
@@ -83,19 +104,23 @@ def sample(
                 variation_used=variations[stratum],
                 required=sizes[stratum],
                 sampled=len(values),
-                mean_tco2_per_km=mean,
-                variance=deviation**2,
+                mean_g_per_km=mean / T_PER_G,
+                variance_g2_per_km2=(deviation / T_PER_G) ** 2,
                 variation_found=eq.squared_variation(deviation, mean),
-                confidence_z=z,
                 margin_of_error=margin,
                 applied="mean" if precise else "upper bound",
-                applied_tco2_per_km=mean if precise else mean + z * error,
+                applied_g_per_km=factors[-1] / T_PER_G,
             )
         )
     size = workings.apply("All strata", eq.total_sample, [each.sampled for each in results])
-    weights, factors = [each.weight for each in results], [each.applied_tco2_per_km for each in results]
+    weights = [each.weight for each in results]
     return Round(
-        workings.apply("All strata", eq.activity_factor, weights, factors), int(size), results, samples, drawn
+        workings.apply("All strata", eq.activity_factor, weights, factors),
+        int(size),
+        z,
+        results,
+        samples,
+        drawn,
     )
 
 

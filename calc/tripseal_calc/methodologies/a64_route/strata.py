@@ -99,10 +99,11 @@ def _merge_thin(strata: dict[str, Stratum], rules: Mapping[str, str]) -> None:
         into.usable += thin.usable
         moved[strata.pop(thin.name).name] = into.name
 
-    for name, target in sorted(rules.items()):
+    for name in list(strata):
+        target = _ruled(name, rules)
         while target in moved:
             target = moved[target]
-        if name != target and name in strata and target in strata and strata[name].usable < FEWEST_USABLE:
+        if name != target and target in strata and strata[name].usable < FEWEST_USABLE:
             merge(strata[name], strata[target])
 
     for time_class in (*TIME_CLASSES, None):
@@ -114,6 +115,13 @@ def _merge_thin(strata: dict[str, Stratum], rules: Mapping[str, str]) -> None:
         others = [stratum for stratum in group[1:] if stratum.name in strata]
         if others and group[0].usable < FEWEST_USABLE:
             merge(group[0], others[0])
+
+
+def _ruled(stratum: str, rules: Mapping[str, str]) -> str:
+    """A rule between time classes keeps the zones. With no rule, the stratum itself."""
+    time_class, slash, zones = stratum.partition("/")
+    target = rules.get(time_class, time_class)
+    return rules.get(stratum, target if "/" in target else target + slash + zones)
 
 
 def _time_class(stratum: str) -> str:
