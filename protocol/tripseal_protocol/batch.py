@@ -15,6 +15,7 @@ MAX_BATCH_REPORTS = 100
 MAX_ENVELOPE_BYTES = 4 * 2**20
 MAX_INFLATED_BYTES = 32 * 2**20
 _GZIP_WINDOW = 31
+_PIECE_BYTES = 2**16
 
 
 def pack(envelope: Envelope) -> bytes:
@@ -28,15 +29,19 @@ def unpack(member: bytes) -> Envelope:
 def inflate(data: bytes | memoryview, limit: int) -> tuple[bytes, int]:
     """The content of the first gzip member, and that member's length. Stops as soon as `limit` is passed."""
     inflater = zlib.decompressobj(_GZIP_WINDOW)
-    try:
-        content = inflater.decompress(data, limit + 1)
-    except zlib.error:
-        raise Refused(Refusal.MALFORMED, "the data is not gzip, or is damaged") from None
-    if len(content) > limit:
-        raise Refused(Refusal.OVER_COMPRESSED, f"the data inflates to more than {limit} bytes")
-    if not inflater.eof:
-        raise Refused(Refusal.MALFORMED, "the gzip data is cut short")
-    return content, len(data) - len(inflater.unused_data)
+    parts, room = [], limit + 1
+    # In pieces, since zlib copies whatever it is given beyond the member's end.
+    for start in range(0, len(data), _PIECE_BYTES):
+        piece = data[start : start + _PIECE_BYTES]
+        try:
+            parts.append(inflater.decompress(piece, room))
+        except zlib.error:
+            raise Refused(Refusal.MALFORMED, "the data is not gzip, or is damaged") from None
+        if (room := room - len(parts[-1])) == 0:
+            raise Refused(Refusal.OVER_COMPRESSED, f"the data inflates to more than {limit} bytes")
+        if inflater.eof:
+            return b"".join(parts), start + len(piece) - len(inflater.unused_data)
+    raise Refused(Refusal.MALFORMED, "the gzip data is cut short")
 
 
 def split(batch: bytes) -> Iterator[tuple[bytes, bytes]]:

@@ -8,7 +8,7 @@ from cryptography.exceptions import InvalidSignature
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PublicKey
 
 from .errors import Refusal, Refused
-from .keys import SigningKey
+from .keys import PublicKey, SigningKey
 
 _ED25519 = b"\x01"
 
@@ -38,6 +38,10 @@ class LogKey(NamedTuple):
         except ValueError:
             pass
         raise Refused(Refusal.MALFORMED, "not a collector key; `tripseal -C DIR key` prints one")
+
+    @property
+    def public(self) -> PublicKey:
+        return PublicKey.from_raw(self.raw)
 
     @property
     def hint(self) -> bytes:

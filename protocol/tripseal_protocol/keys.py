@@ -29,6 +29,10 @@ class PublicKey:
         self.der = _der(key)
         self.keyid = digest(self.der)
 
+    @classmethod
+    def from_raw(cls, ed25519: bytes) -> Self:
+        return cls(_der(Ed25519PublicKey.from_public_bytes(ed25519)))
+
     def verifies(self, signature: bytes, message: bytes) -> bool:
         try:
             if isinstance(self._key, Ed25519PublicKey):

@@ -17,6 +17,10 @@ from tripseal_protocol.errors import TripsealError
 YEAR = click.IntRange(1971, 2199)
 INPUT_FILE = click.Path(path_type=Path)
 
+year_option = click.option(
+    "--year", type=YEAR, required=True, help="A calendar year, in the project's time zone."
+)
+
 
 def open_collector() -> Collector:
     """The collector that -C names, with its configuration logged. It is closed when the command ends."""

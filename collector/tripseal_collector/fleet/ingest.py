@@ -21,12 +21,12 @@ from tripseal_protocol import batch
 from tripseal_protocol.codec import digest
 from tripseal_protocol.entry import days_of, report_entry
 from tripseal_protocol.envelope import Envelope, decode_envelope, verified_payload
-from tripseal_protocol.errors import Refusal, Refused
+from tripseal_protocol.errors import Refused
 from tripseal_protocol.messages import BatchReply, Outcome
 from tripseal_protocol.report import REPORT_TYPE, Report, decode_report
 
 from .chain import Chain, Link
-from .signers import Signer, Signers
+from .signers import Signers
 
 
 @dataclass
@@ -96,18 +96,12 @@ def _store(connection: Connection, arrivals: list[_Arrival]) -> None:
             arrival.position = position
             continue
         with arrival.checked():
-            _check_standing(signers[keyid], report)
+            signers[keyid].check_may_add(report)
             arrival.position = size + len(records)
             chains[keyid].add(report.seq, Link(arrival.digest, report.prev, arrival.position))
             entry = report_entry(keyid, arrival.digest, days_of(report.recording), time_ms)
             records.append(Record(entry, arrival.packed, SignedReport(keyid, report)))
     append(connection, records)
-
-
-def _check_standing(signer: Signer, report: Report) -> None:
-    signer.check_not_revoked()
-    if signer.replaced_ms is not None and report.recording.end_ms > signer.replaced_ms:
-        raise Refused(Refusal.REPLACED, "the trip ended after another unit was enrolled as this device")
 
 
 def _note_refusals(connection: Connection, arrivals: list[_Arrival]) -> None:

@@ -8,6 +8,7 @@ from sqlalchemy import Connection, bindparam, select
 from tripseal_collector.storage.schema import keys
 from tripseal_protocol.errors import Refusal, Refused
 from tripseal_protocol.keys import PublicKey
+from tripseal_protocol.report import Report
 
 _SIGNERS = select(keys).where(keys.c.keyid.in_(bindparam("keyids", expanding=True)))
 
@@ -27,6 +28,11 @@ class Signer(NamedTuple):
     def check_not_revoked(self) -> None:
         if self.revoked:
             raise Refused(Refusal.REVOKED, "the operator has revoked this device")
+
+    def check_may_add(self, report: Report) -> None:
+        self.check_not_revoked()
+        if self.replaced_ms is not None and report.recording.end_ms > self.replaced_ms:
+            raise Refused(Refusal.REPLACED, "the trip ended after another unit was enrolled as this device")
 
 
 class Signers:

@@ -25,12 +25,12 @@ def append(connection: Connection, records: Sequence[Record]) -> range:
     rows = []
     completed: dict[Node, bytes] = {}
     for position, record in placed:
-        leaf = encode_entry(record.entry)
+        leaf = record.leaf or encode_entry(record.entry)
         completed |= edge.append(leaf)
         rows.append({"position": position, "kind": record.entry.kind, "leaf": leaf, "content": record.packed})
     connection.execute(entries.insert(), rows)
     store_nodes(connection, completed)
-    derive(connection, placed)
+    derive(connection, [(position, record) for position, record in placed if record.content is not None])
     return range(start, edge.size)
 
 

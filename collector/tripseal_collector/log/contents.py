@@ -1,11 +1,13 @@
 """What each kind of entry holds, other than a report, whose content is its envelope."""
 
 import hashlib
-from typing import Any, ClassVar
+import math
+from typing import Any, ClassVar, Self
 
 import msgspec
 
 from tripseal_calc.framework.claims import subject
+from tripseal_calc.framework.results import Assessment
 from tripseal_calc.track.fuel import Engine
 from tripseal_protocol.codec import digest
 from tripseal_protocol.entry import Kind, tag
@@ -95,6 +97,48 @@ class ImportedTrack(Content, frozen=True):
 
     def tags(self) -> tuple[str, ...]:
         return (tag("project", self.project),)
+
+
+class Figures(msgspec.Struct, frozen=True):
+    baseline_tco2: float = 0.0
+    project_tco2: float = 0.0
+    deduction_tco2: float = 0.0
+    reductions_tco2: float = 0.0
+
+    @classmethod
+    def of(cls, assessment: Assessment) -> Self:
+        return cls(*(float(getattr(assessment, name)) for name in cls.__struct_fields__))
+
+    def less(self, other: "Figures") -> "Figures":
+        """Float error is no difference."""
+        pairs = zip(msgspec.structs.astuple(self), msgspec.structs.astuple(other), strict=True)
+        return Figures(*(0.0 if same_figure(ours, theirs) else ours - theirs for ours, theirs in pairs))
+
+
+def same_figure(one: float, other: float) -> bool:
+    """Machines may round differently in the last digits."""
+    return math.isclose(one, other, rel_tol=1e-9, abs_tol=1e-12)
+
+
+class Issuance(Content, frozen=True):
+    """A year closed at these figures. Closing it again issues only the difference."""
+
+    kind: ClassVar[Kind] = "issuance"
+    project: str
+    year: int
+    log_size: int  # the figures are those of the log's first so many entries
+    figures: Figures
+    issued_tco2: float  # the reductions, less what earlier closings of this year issued
+    software: str
+    note: str = ""
+
+    def tags(self) -> tuple[str, ...]:
+        return (tag("project", self.project),)
+
+
+CONTENTS: dict[str, type[Content]] = {
+    each.kind: each for each in (Configuration, Enrolment, Revocation, TableRows, ImportedTrack, Issuance)
+}
 
 
 def row_key(columns: tuple[str, ...], row: dict[str, Any]) -> bytes:

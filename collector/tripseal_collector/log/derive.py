@@ -34,7 +34,7 @@ def derive(connection: Connection, placed: Sequence[Placed]) -> None:
         if kind == "report":
             _add_reports(connection, list(run))
             continue
-        for position, (entry, _, content) in run:
+        for position, (entry, _, content, _) in run:
             match content:
                 case Enrolment():
                     _enrol(connection, position, entry, content)
@@ -68,7 +68,7 @@ def _enrol(connection: Connection, position: int, entry: Entry, enrolment: Enrol
 def _add_reports(connection: Connection, placed: Sequence[Placed]) -> None:
     rows = []
     by_key = defaultdict(list)
-    for position, (entry, _, signed) in placed:
+    for position, (entry, _, signed, _) in placed:
         assert isinstance(signed, SignedReport)
         report = signed.report
         row = _recording_row(position, entry, report.device, report.recording)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import msgspec
 from sqlalchemy import Connection, select
@@ -10,11 +10,17 @@ from sqlalchemy import Connection, select
 from tripseal_calc.framework.tables import R, Table
 from tripseal_collector.config.projects import Projects, parse_projects
 from tripseal_collector.storage.schema import entries, imports
+from tripseal_protocol.entry import decode_entry
 from tripseal_protocol.errors import TripsealError
 
-from .contents import Configuration, TableRows
+from .contents import Configuration, Issuance, TableRows
 from .records import open_content, packed_contents
 from .tree import log_size
+
+
+class Closing(NamedTuple):
+    time_ms: int
+    issuance: Issuance
 
 
 class Ledger:
@@ -41,7 +47,32 @@ class Ledger:
         # Kept in the log by `Collector.log_config`, so a past report uses the settings of its day.
         return parse_projects(self.configuration.projects)
 
-    def chunks(self, project: str, table: str) -> Iterator[TableRows]:
+    @cached_property
+    def closings(self) -> list[Closing]:
+        """Oldest first, of every project."""
+        found = (
+            select(entries)
+            .where(entries.c.kind == "issuance", entries.c.position < self.size, entries.c.content != b"")
+            .order_by(entries.c.position)
+        )
+        return [
+            Closing(decode_entry(row.leaf).time_ms, open_content(row.content, Issuance))
+            for row in self.connection.execute(found)
+        ]
+
+    def closings_of(self, project: str, year: int) -> list[Closing]:
+        return [
+            each for each in self.closings if (each.issuance.project, each.issuance.year) == (project, year)
+        ]
+
+    def leaves(self, *kinds: str) -> Iterator[tuple[int, bytes]]:
+        found = select(entries.c.position, entries.c.leaf).where(entries.c.position < self.size)
+        found = found.where(entries.c.kind.in_(kinds)) if kinds else found
+        yield from self.connection.execute(
+            found.order_by(entries.c.position).execution_options(yield_per=5000)
+        )
+
+    def chunks(self, project: str, table: str) -> Iterator[tuple[int, TableRows]]:
         positions = (
             select(imports.c.position)
             .where(
@@ -50,12 +81,12 @@ class Ledger:
             .order_by(imports.c.position)
         )
         for position in self.connection.scalars(positions).all():
-            yield open_content(packed_contents(self.connection, [position])[position], TableRows)
+            yield position, open_content(packed_contents(self.connection, [position])[position], TableRows)
 
     def rows(self, project: str, table: Table[R]) -> list[R]:
         """In the order of their keys, so that the order of imports changes nothing."""
         rows: dict[bytes, R] = {}
-        for chunk in self.chunks(project, table.name):
+        for _, chunk in self.chunks(project, table.name):
             rows.update((chunk.key_of(row), _typed(row, table, chunk)) for row in chunk.rows)
             for row in chunk.withdrawn:
                 rows.pop(chunk.key_of(row), None)

@@ -27,14 +27,19 @@ class SignedReport(NamedTuple):
 class Record(NamedTuple):
     entry: Entry
     packed: bytes  # the content, in gzip
-    content: Content | SignedReport
+    content: Content | SignedReport | None  # None in a verifier's copy, for what its bundle need not hold
+    leaf: bytes | None = None  # the entry as it was first written, when it is being replayed
 
     @classmethod
     def of(cls, content: Content, time_ms: int) -> Self:
         data = msgspec.json.encode(content)
-        days = days_of(content.recording) if isinstance(content, ImportedTrack) else None
-        entry = Entry(content.kind, time_ms, digest(data), content.tags(), days)
+        entry = entry_of(content, digest(data), time_ms)
         return cls(entry, gzip.compress(data, compresslevel=6, mtime=0), content)
+
+
+def entry_of(content: Content, content_digest: str, time_ms: int) -> Entry:
+    days = days_of(content.recording) if isinstance(content, ImportedTrack) else None
+    return Entry(content.kind, time_ms, content_digest, content.tags(), days)
 
 
 def open_content(packed: bytes, kind: type[C]) -> C:

@@ -51,7 +51,7 @@ def item_rows(report: YearReport) -> Iterator[Sequence[Cell]]:
 def write_rows(rows: Iterable[Sequence[Cell]], file: BinaryIO) -> None:
     text = io.TextIOWrapper(file, encoding="utf-8", newline="")
     try:
-        csv.writer(text).writerows([_inert(cell) for cell in row] for row in rows)
+        csv.writer(text).writerows([inert(cell) for cell in row] for row in rows)
     finally:
         text.detach()
 
@@ -60,6 +60,6 @@ def write_csv(report: YearReport, file: BinaryIO) -> None:
     write_rows(item_rows(report), file)
 
 
-def _inert(cell: Cell) -> Cell:
+def inert(cell: Cell) -> Cell:
     """A spreadsheet would run text that begins like a formula."""
     return f"'{cell}" if isinstance(cell, str) and cell.lstrip().startswith(("=", "+", "-", "@")) else cell

@@ -4,6 +4,8 @@ from typing import Any, BinaryIO
 
 import msgspec
 
+from tripseal_collector.times import iso
+
 from .assess import YearReport
 
 
@@ -18,10 +20,12 @@ def summary(report: YearReport) -> dict[str, Any]:
         "year": report.year,
         "timezone": report.project.zone.key,
         "log_size": report.log_size,
-        "baseline_tco2": assessment.baseline_tco2,
-        "project_tco2": assessment.project_tco2,
-        "deduction_tco2": assessment.deduction_tco2,
-        "reductions_tco2": assessment.reductions_tco2,
+        **msgspec.structs.asdict(report.figures),
+        "closings": [
+            {"time": iso(time_ms / 1000), **msgspec.structs.asdict(issuance)}
+            for time_ms, issuance in report.closings
+        ],
+        "difference": report.difference if report.closings else None,
         "terms": {symbol: term._asdict() for symbol, term in assessment.terms.items()},
         "items_credited": credited,
         "items_excluded": len(assessment.items) - credited,
@@ -37,6 +41,10 @@ def summary(report: YearReport) -> dict[str, Any]:
     }
 
 
-def write_json(report: YearReport, file: BinaryIO) -> None:
+def pretty(value: object) -> bytes:
     # The hook takes NumPy's scalars.
-    file.write(msgspec.json.format(msgspec.json.encode(summary(report), enc_hook=lambda n: n.item())) + b"\n")
+    return msgspec.json.format(msgspec.json.encode(value, enc_hook=lambda number: number.item())) + b"\n"
+
+
+def write_json(report: YearReport, file: BinaryIO) -> None:
+    file.write(pretty(summary(report)))

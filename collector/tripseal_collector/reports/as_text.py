@@ -67,6 +67,8 @@ def _print_report(report: YearReport, out: Console) -> None:
     out.print(
         f"\nEmission reductions in {report.year}: {figure(assessment.reductions_tco2)} tCO₂", style="bold"
     )
+    if report.closing_notice:
+        out.print(report.closing_notice)
 
 
 def _item_row(report: YearReport, item: Item) -> tuple[object, ...]:

@@ -11,7 +11,10 @@ from tripseal_calc.framework.methodology import Methodology
 from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.reasons import Reason
 from tripseal_calc.framework.results import Assessment, Condition
-from tripseal_collector.log.ledger import Ledger
+from tripseal_collector.log.contents import Figures
+from tripseal_collector.log.ledger import Closing, Ledger
+from tripseal_collector.terminal import figure
+from tripseal_collector.times import iso
 
 from .portfolio import Portfolio
 from .project_data import ProjectData
@@ -31,6 +34,31 @@ class YearReport:
     log_size: int
     assessment: Assessment
     spans: dict[int, Span]  # the recordings that were considered, by log position
+    closings: list[Closing]  # of this year, oldest first
+
+    @property
+    def figures(self) -> Figures:
+        return Figures.of(self.assessment)
+
+    @property
+    def difference(self) -> Figures:
+        """From the figures at which the year was last closed."""
+        return self.figures.less(self.closings[-1].issuance.figures if self.closings else Figures())
+
+    @property
+    def closing_notice(self) -> str | None:
+        if not self.closings:
+            return None
+        time_ms, issuance = self.closings[-1]
+        closed = (
+            f"{self.year} was closed on {iso(time_ms / 1000, self.project.zone)[:10]}, at log position "
+            f"{issuance.log_size}, with {figure(issuance.figures.reductions_tco2)} tCO₂."
+        )
+        if self.difference == Figures():
+            return f"{closed} Nothing has changed since."
+        change = self.difference.reductions_tco2
+        sign = "+" if change > 0 else ""
+        return f"{closed} These figures differ by {sign}{figure(change)} tCO₂, which is not issued."
 
     @property
     def conditions(self) -> list[Condition]:
@@ -95,5 +123,11 @@ def report_of(
 ) -> YearReport:
     assessment = data.assess(year, claims, explain)
     return YearReport(
-        data.project, data.methodology, year, data.ledger.size, assessment, data.recordings.seen
+        data.project,
+        data.methodology,
+        year,
+        data.ledger.size,
+        assessment,
+        data.recordings.seen,
+        data.ledger.closings_of(data.project.name, year),
     )

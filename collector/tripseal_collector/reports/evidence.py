@@ -21,12 +21,14 @@ class LoggedRecordings:
         self._ledger = ledger
         self._project = project
         self._roster = roster
-        self._tokens = RideTokens(ledger)
+        self.tokens = RideTokens(ledger)
+        self.asked_days: set[tuple[int, int]] = set()  # the first and last UTC day of each call for spans
         self.seen: dict[int, Span] = {}  # all that the methodology asked for
 
     def spans(self, start_s: float, end_s: float) -> Sequence[Span]:
         size = self._ledger.size
         start_ms, end_ms = (round(max(-(2**60), min(2**60, time_s * 1000))) for time_s in (start_s, end_s))
+        self.asked_days.add((start_ms // DAY_MS, end_ms // DAY_MS))
         touching = (
             select(
                 *recordings.c[
@@ -75,8 +77,6 @@ class LoggedRecordings:
     ) -> Iterator[Facts]:
         for argument, spans in tasks:
             packed = packed_contents(self._ledger.connection, (span.entry for span in spans))
-            checked = (
-                self._tokens.checked(open_recording(packed[span.entry], span.signed)) for span in spans
-            )
+            checked = (self.tokens.checked(open_recording(packed[span.entry], span.signed)) for span in spans)
             opened = list(zip(spans, map(Track.of, checked), strict=True))
             yield job(shared, argument, opened)

@@ -1,6 +1,7 @@
 """The forms in which a report can be written."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import BinaryIO
 
 from .as_csv import write_csv
@@ -13,3 +14,8 @@ WRITERS: dict[str, Callable[[YearReport, BinaryIO], None]] = {
     "json": write_json,
     "csv": write_csv,
 }
+
+
+def format_of(path: Path | None) -> str:
+    suffix = path.suffix[1:].lower() if path else ""
+    return suffix if suffix in WRITERS else "text"

@@ -5,12 +5,9 @@ from collections.abc import Iterator
 from functools import cache
 from itertools import takewhile
 
-from sqlalchemy import select
-
 from tripseal_calc.framework.claims import Claim, Claims
 from tripseal_calc.framework.project import MissingInput
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.storage.schema import keys
 from tripseal_protocol.errors import TripsealError
 
 from .project_data import ProjectData
@@ -26,14 +23,13 @@ class Portfolio:
         self._ledger = ledger
         self._year = year
         self.project = cache(lambda name: ProjectData(ledger, name))
-        self._marks = cache(self._load_marks)
         self._claims = cache(self._load_claims)
 
     def claims_before(self, name: str) -> "ClaimsBefore":
         aliases = defaultdict(list)
         for earlier in takewhile(lambda other: other != name, self._ledger.projects):
-            for mark, ours in self._marks(name).items():
-                for theirs in self._marks(earlier).get(mark, ()):
+            for mark, ours in self.project(name).marks.items():
+                for theirs in self.project(earlier).marks.get(mark, ()):
                     for own in ours:
                         aliases[own].append((earlier, theirs))
         return ClaimsBefore(self, {own: list(dict.fromkeys(found)) for own, found in aliases.items()})
@@ -46,14 +42,6 @@ class Portfolio:
         first = max(project.day(claim.start_s - SPILL_S), project.crediting_start)
         last = min(project.day(claim.end_s), project.crediting_end)
         yield from range(first.year, last.year + 1)
-
-    def _load_marks(self, name: str) -> dict[str, list[str]]:
-        enrolled = select(*keys.c["device", "member", "vehicle"]).where(keys.c.position < self._ledger.size)
-        subjects = defaultdict(list)
-        for own, marks in self.project(name).roster.marks(self._ledger.connection.execute(enrolled)).items():
-            for mark in marks:
-                subjects[mark].append(own)
-        return subjects
 
     def _load_claims(self, name: str, year: int) -> Claims:
         try:

@@ -1,8 +1,11 @@
 """What a methodology is given of one project."""
 
+from collections import defaultdict
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, cached_property
 from typing import Any
+
+from sqlalchemy import select
 
 from tripseal_calc.framework.claims import Claims, EarlierClaims
 from tripseal_calc.framework.inputs import Inputs
@@ -11,6 +14,7 @@ from tripseal_calc.framework.results import Assessment
 from tripseal_calc.framework.tables import Row, Table
 from tripseal_collector.config.projects import find_methodology, find_project
 from tripseal_collector.log.ledger import Ledger
+from tripseal_collector.storage.schema import keys
 
 from .evidence import LoggedRecordings
 from .roster import Roster
@@ -31,6 +35,16 @@ class ProjectData:
         self.rows = rows
         self.roster = Roster(self.methodology, rows)
         self.recordings = LoggedRecordings(ledger, name, self.roster)
+
+    @cached_property
+    def marks(self) -> dict[str, list[str]]:
+        """The subjects that each name, VIN and device stands for here."""
+        enrolled = select(*keys.c["device", "member", "vehicle"]).where(keys.c.position < self.ledger.size)
+        subjects = defaultdict(list)
+        for own, marks in self.roster.marks(self.ledger.connection.execute(enrolled)).items():
+            for mark in marks:
+                subjects[mark].append(own)
+        return subjects
 
     def inputs(
         self, claims: EarlierClaims | None = None, explain: frozenset[str] = frozenset()

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 from sqlalchemy import select
 
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.storage.schema import entries, keys
+from tripseal_collector.storage.schema import keys
 from tripseal_protocol.entry import decode_entry, tag
 from tripseal_protocol.errors import Refused
 from tripseal_protocol.keys import PublicKey
@@ -30,6 +30,11 @@ class RideTokens:
     def __init__(self, ledger: Ledger) -> None:
         self._ledger = ledger
         self._issuers: dict[str, _Issuer | None] = {}
+
+    @property
+    def keyids(self) -> set[str]:
+        """Of the tokens checked so far."""
+        return set(self._issuers)
 
     def checked(self, recording: Recording) -> Recording:
         """With each sighting by token cut down to what its token proves."""
@@ -74,11 +79,8 @@ class RideTokens:
     @cached_property
     def _revocations(self) -> dict[str, list[tuple[int, int]]]:
         """Position and time, by device tag. They are read from the leaves, all of which a verifier has."""
-        leaves = select(entries.c.position, entries.c.leaf).where(
-            entries.c.kind == "revocation", entries.c.position < self._ledger.size
-        )
         revocations: dict[str, list[tuple[int, int]]] = {}
-        for position, leaf in self._ledger.connection.execute(leaves):
+        for position, leaf in self._ledger.leaves("revocation"):
             entry = decode_entry(leaf)
             for device in entry.tags:
                 revocations.setdefault(device, []).append((position, entry.time_ms))

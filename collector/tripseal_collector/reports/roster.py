@@ -38,8 +38,9 @@ class Roster:
         ]
 
     @property
-    def devices(self) -> set[str]:
-        return set(self._assignments)
+    def devices(self) -> dict[str, float]:
+        """Those in the devices table, and from when."""
+        return {device: _valid_from_s(rows[0]) for device, rows in self._assignments.items()}
 
     @property
     def subjects(self) -> set[str]:

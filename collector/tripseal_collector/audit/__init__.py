@@ -1,0 +1,1 @@
+"""What a verifier needs: closed periods, bundles, and their verification."""
