@@ -21,7 +21,7 @@ def add_rider(home, name, **more):
     home.load("tram", riders=riders, rides=RIDES + (DURING + AFTER).format(name), **more)
 
 
-@pytest.mark.parametrize("example", ["vm0028", "bcr0006", "tver-bev", "jiaxing-tram"])
+@pytest.mark.parametrize("example", ["vm0028", "a64-low-carbon-route", "bcr0006", "tver-bev", "jiaxing-tram"])
 def test_the_same_evidence_in_a_second_project_earns_nothing(tmp_path, example):
     home = Examples(tmp_path, first=example, second=example)
     assert home.report("first")["items_credited"] > 0
