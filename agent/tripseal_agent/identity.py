@@ -11,6 +11,7 @@ import msgspec
 from tripseal_protocol.checkpoint import LogKey
 from tripseal_protocol.codec import decode
 from tripseal_protocol.durable import write_private
+from tripseal_protocol.envelope import Envelope
 from tripseal_protocol.errors import Refused, TripsealError
 from tripseal_protocol.keys import SigningKey
 from tripseal_protocol.recording import Name
@@ -25,6 +26,7 @@ class Enrolment(msgspec.Struct, frozen=True):
     device: Name
     url: str
     collector_key: str
+    statement: Envelope | None = None  # the collector's, to remind it of this enrolment after a restore
 
     @property
     def log_key(self) -> LogKey:

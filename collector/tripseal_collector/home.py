@@ -9,6 +9,7 @@ from tripseal_protocol.keys import SigningKey
 
 from .config.file import Config, parse_config, read_config_text
 from .log.append import append_content
+from .log.head import head_note
 from .log.ledger import Ledger
 from .storage.database import Database
 
@@ -32,8 +33,22 @@ class Collector:
             raise TripsealError(f"{folder / KEY_FILE} is damaged. Put back a copy from a backup.") from None
         self.log_key = LogKey.of(self.key)
         self.config = self._read_config()
-        self.database = Database(folder / DATABASE_FILE)
-        self.database.migrate()
+        self.database = Database(folder / DATABASE_FILE, self.key)
+        try:
+            self.database.migrate()
+            self._check_key()
+        except BaseException:
+            self.database.close()
+            raise
+
+    def _check_key(self) -> None:
+        with self.database.reading() as connection:
+            origin = head_note(connection).partition("\n")[0]
+        if origin and origin != self.log_key.origin:
+            raise TripsealError(
+                f"{self.folder / KEY_FILE} is not the key of this log, which is {origin[:40]}. Agents have "
+                "pinned that one, so no other will do. Put back a copy from a backup."
+            )
 
     def log_config(self) -> None:
         """Bring the log up to date with tripseal.toml, so that every figure's settings are on record."""

@@ -14,6 +14,7 @@ from .config.file import parse_config, read_config_text
 from .config.projects import find_methodology
 from .config.template import collector_template, project_template
 from .home import CONFIG_FILE, DATABASE_FILE, KEY_FILE, Collector
+from .log.head import start_head
 from .tables.templates import template
 
 TABLES_FOLDER = "tables"
@@ -44,9 +45,11 @@ def create_collector(
         write_private(folder / KEY_FILE, SigningKey.generate().to_pem())
         write_private(folder / DATABASE_FILE, b"")
         with Collector(folder) as collector:
+            with collector.database.writing() as connection:
+                start_head(connection, collector.key)
             collector.log_config()
         for project in config.projects.values():
-            _write_templates(folder, project)
+            write_templates(folder, project)
     except BaseException:
         for name in (KEY_FILE, DATABASE_FILE) if existing else (KEY_FILE, DATABASE_FILE, CONFIG_FILE):
             (folder / name).unlink(missing_ok=True)
@@ -60,7 +63,7 @@ def add_project(collector: Collector, name: str, methodology: str) -> None:
     text = read_config_text(path).rstrip("\n") + "\n" + _section(name, methodology)
     project = parse_config(text).projects[name]
     write_private(path, text.encode())
-    _write_templates(collector.folder, project)
+    write_templates(collector.folder, project)
     collector.log_config()
 
 
@@ -68,7 +71,7 @@ def _section(name: str, methodology: str) -> str:
     return project_template(name, find_methodology(methodology), datetime.now(UTC).date())
 
 
-def _write_templates(folder: Path, project: Project[Any]) -> None:
+def write_templates(folder: Path, project: Project[Any]) -> None:
     own = folder / TABLES_FOLDER / project.name
     own.mkdir(parents=True, exist_ok=True)
     for table in find_methodology(project.methodology).tables:

@@ -12,7 +12,7 @@ from .codec import decode, digest
 from .recording import Recording, TimeMs
 from .report import Digest
 
-Kind = Literal["config", "enrolment", "revocation", "report", "table", "track", "issuance"]
+Kind = Literal["config", "enrolment", "revocation", "reinstatement", "report", "table", "track", "issuance"]
 DAY_MS = 86_400_000
 
 

@@ -9,14 +9,16 @@ from typing import Annotated
 import msgspec
 
 from .checkpoint import LogKey
+from .envelope import Envelope
 from .recording import Name, TimeMs
-from .report import Clock
+from .report import Clock, Digest
 
-ENROL_PATH = "/v1/enrol"  # an envelope around an EnrolRequest → EnrolReply
+ENROL_PATH = "/v1/enrol"  # an envelope around an EnrolRequest or a Statement → EnrolReply
 REPORTS_PATH = "/v1/reports"  # a batch → BatchReply
 HEARTBEAT_PATH = "/v1/heartbeat"  # an envelope around a Heartbeat → HeartbeatReply
 
 ENROL_TYPE = "application/vnd.tripseal.enrol+json"
+STATEMENT_TYPE = "application/vnd.tripseal.enrolled+json"
 HEARTBEAT_TYPE = "application/vnd.tripseal.heartbeat+json"
 MAX_MESSAGE_BYTES = 16 * 2**10
 
@@ -46,9 +48,21 @@ class EnrolRequest(msgspec.Struct, frozen=True):
     software: Name
 
 
+class Statement(msgspec.Struct, frozen=True):
+    """The collector's word that it enrolled a key. It is shown again if a restore makes it forget."""
+
+    device: Name
+    public_key: bytes
+    member: Name | None
+    vehicle: Name | None
+    time_ms: TimeMs
+    token_digest: Digest
+
+
 class EnrolReply(msgspec.Struct, frozen=True):
     device: str
     collector_key: str
+    statement: Envelope | None = None
 
 
 class Outcome(msgspec.Struct, frozen=True, omit_defaults=True):

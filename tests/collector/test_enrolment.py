@@ -14,7 +14,7 @@ def test_invite_prints_a_token_alone_that_names_the_collector(collector):
     (token,) = collector.run("invite", "car-1", "--member", "m1").stdout.splitlines()
     assert collector.status()["car-1"]["state"] == "invited"
     reply = Device(collector).enrol(token).json()
-    assert reply == {"device": "car-1", "collector_key": collector.run("key").stdout.strip()}
+    assert (reply["device"], reply["collector_key"]) == ("car-1", collector.run("key").stdout.strip())
     assert messages.token_names(token, collector.home.log_key)
     assert collector.status()["car-1"]["member"] == "m1"
     assert not any(token.encode() in path.read_bytes() for path in collector.folder.glob("collector.db*"))

@@ -12,10 +12,17 @@ import msgspec
 
 from tripseal_protocol.checkpoint import LogKey
 from tripseal_protocol.codec import digest
-from tripseal_protocol.envelope import encode_envelope, sign
-from tripseal_protocol.errors import TripsealError
+from tripseal_protocol.envelope import encode_envelope, sign, verified_payload
+from tripseal_protocol.errors import Refused, TripsealError
 from tripseal_protocol.keys import SigningKey
-from tripseal_protocol.messages import ENROL_PATH, ENROL_TYPE, EnrolReply, EnrolRequest, token_names
+from tripseal_protocol.messages import (
+    ENROL_PATH,
+    ENROL_TYPE,
+    STATEMENT_TYPE,
+    EnrolReply,
+    EnrolRequest,
+    token_names,
+)
 
 from ..config import ensure_config, load_config
 from ..identity import SOFTWARE, Enrolment, create_key, key_path, load_key, read_enrolments, write_enrolments
@@ -46,7 +53,7 @@ def enrol(home: Path, url: str, token: str, *, allow_http: bool = False) -> Enro
         if earlier:
             _seal_under_old_key(home)
         reply = _register(transport, home, chain, token)
-        enrolment = Enrolment(chain, reply.device, url, reply.collector_key)
+        enrolment = Enrolment(chain, reply.device, url, reply.collector_key, reply.statement)
         # If the collector has moved, what earlier keys signed follows it.
         kept = [
             msgspec.structs.replace(old, url=url) if old.collector_key == reply.collector_key else old
@@ -97,8 +104,16 @@ def _register(transport: Transport, home: Path, chain: str, token: str) -> Enrol
 def _request(transport: Transport, key: SigningKey, token: str) -> EnrolReply:
     request = msgspec.json.encode(EnrolRequest(token, key.public.der, SOFTWARE))
     reply = transport.post(ENROL_PATH, encode_envelope(sign(key, ENROL_TYPE, request)), EnrolReply)
-    if not token_names(token, LogKey.parse(reply.collector_key)):
+    log_key = LogKey.parse(reply.collector_key)
+    if not token_names(token, log_key):
         raise TripsealError("the collector that answered is not the one that made the token; check the URL")
     if not re.fullmatch(r"[^\x00-\x1f\x7f-\x9f]{1,128}", reply.device):
         raise BadTransport("the reply names no valid device. Check the URL")
+    if reply.statement:
+        try:
+            verified_payload(reply.statement, log_key.public, STATEMENT_TYPE)
+        except Refused:
+            raise BadTransport(
+                "the reply's statement is not signed by the collector. Check the URL"
+            ) from None
     return reply

@@ -1,5 +1,6 @@
 """A round of sync for one enrolment: its reports and, for the current one, a heartbeat."""
 
+import logging
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -7,16 +8,19 @@ from pathlib import Path
 
 import msgspec
 
-from tripseal_protocol.errors import TripsealError
-from tripseal_protocol.messages import Health
+from tripseal_protocol.envelope import encode_envelope
+from tripseal_protocol.errors import Refusal, TripsealError
+from tripseal_protocol.messages import ENROL_PATH, EnrolReply, Health
 
 from ..config import Config
 from ..identity import Enrolment, read_enrolments
 from ..store import Store, StoreError
 from .delivery import Delivery
 from .heartbeat import Heart
-from .transport import Transport
-from .witness import Witness
+from .transport import BadTransport, Rejected, Transport
+from .witness import MAX_SEQ, Witness
+
+log = logging.getLogger(__name__)
 
 
 class SyncState(msgspec.Struct, frozen=True):
@@ -33,7 +37,8 @@ class Link:
         self._home, self._store, self._config, self._heart = home, store, config, heart
         self._enrolment = enrolment
         self._last_success_ms: int | None = None
-        self.delivery = Delivery(store.queue, enrolment, Witness(home, store, enrolment))
+        self._witness = Witness(home, store, enrolment)
+        self.delivery = Delivery(store.queue, enrolment, self._witness)
 
     def sync(self, *, probe: bool = False) -> TripsealError | None:
         """Returns what went wrong, having noted it for `status`."""
@@ -59,14 +64,46 @@ class Link:
             return
         with Transport(self._enrolment.url, self._home, self._config) as transport:
             try:
-                held: TripsealError | None = self.delivery.send_all(transport, probe=probe)
-            except StoreError as error:
-                held = error  # a full disk is just what the heartbeat should tell
-            if self._heart and self._heart.beat(transport):
-                held = self.delivery.send_all(transport, probe=False)
-                self._heart.beat(transport)
+                self._exchange(transport, probe)
+            except Rejected as refusal:
+                if refusal.reason != Refusal.UNKNOWN_KEY or not self._remind(transport):
+                    raise
+                self._exchange(transport, probe=False)
+
+    def _exchange(self, transport: Transport, probe: bool) -> None:
+        try:
+            held: TripsealError | None = self.delivery.send_all(transport, probe=probe)
+        except StoreError as error:
+            held = error  # a full disk is just what the heartbeat should tell
+        if self._heart and self._heart.beat(transport):
+            held = self.delivery.send_all(transport, probe=False)
+            self._heart.beat(transport)
         if held:
             raise held
+
+    def _remind(self, transport: Transport) -> bool:
+        """Show the collector its own statement of this enrolment. Returns whether it took it."""
+        if self._enrolment.statement is None:
+            return False
+        try:
+            transport.post(ENROL_PATH, encode_envelope(self._enrolment.statement), EnrolReply)
+        except Rejected as refusal:
+            if refusal.reason == Refusal.REVOKED:
+                raise
+            return False  # another collector answers at this URL
+        except BadTransport:
+            self._requeue_unasked()  # if only the reply was lost, nothing will prompt this again
+            raise
+        self._requeue_unasked()
+        log.warning("The collector had lost this device's enrolment, as after a restore, and has it again")
+        return True
+
+    def _requeue_unasked(self) -> None:
+        """What no heartbeat will ask about: the reports of replaced keys."""
+        if self._heart:
+            self._witness.requeue_replaced()
+        else:
+            self._store.queue.requeue_delivered(self._enrolment.chain, [(1, MAX_SEQ)])
 
 
 def links(home: Path, store: Store, config: Config, health: Callable[[], Health]) -> list[Link]:

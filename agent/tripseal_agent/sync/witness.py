@@ -56,7 +56,10 @@ class Witness:
             with suppress(OSError):  # sending again matters more
                 write_private(path, held.encode())
         self._store.notes.put(self._note, None)  # so that one change is reported once
-        # A replaced key has no heartbeat to ask with, and sending twice is harmless.
+        self.requeue_replaced()
+
+    def requeue_replaced(self) -> None:
+        """A replaced key has no heartbeat to ask with, and sending twice is harmless."""
         for earlier in read_enrolments(self._home)[:-1]:
             if earlier.collector_key == self._enrolment.collector_key:
                 self._store.queue.requeue_delivered(earlier.chain, [(1, MAX_SEQ)])

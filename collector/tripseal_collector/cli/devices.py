@@ -30,7 +30,20 @@ def invite(device: str, member: str | None, vehicle: str | None, valid_hours: in
 
 @click.command()
 @click.argument("device")
-def revoke(device: str) -> None:
+@click.option("--undo", is_flag=True, help="Take back the device's latest revocation.")
+@click.option(
+    "--force",
+    is_flag=True,
+    help="Revoke a name that a restore has lost; or undo although the device has been enrolled again.",
+)
+def revoke(device: str, undo: bool, force: bool) -> None:
     """Accept nothing more from a device. What it has sent stays."""
-    enrolment.revoke(open_collector(), device)
-    tell(f"Revoked {device}. To use the name again, invite it again.")
+    if not undo:
+        enrolment.revoke(open_collector(), device, force=force)
+        tell(f"Revoked {device}. To use the name again, invite it again. If this was a mistake, use --undo.")
+    elif enrolment.reinstate(open_collector(), device, force=force):
+        tell(f"{device} was revoked more than once, and is still shut out. Run this again to undo the next.")
+    else:
+        tell(
+            f"Reinstated {device}. It sends its queued trips at its next try, within an hour if it is online."
+        )

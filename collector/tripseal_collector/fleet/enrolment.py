@@ -7,16 +7,25 @@ from sqlalchemy import Connection, Row, select
 
 from tripseal_collector.home import Collector
 from tripseal_collector.log.append import append_content
-from tripseal_collector.log.contents import Enrolment, Revocation
+from tripseal_collector.log.contents import Enrolment, Reinstatement, Revocation
+from tripseal_collector.log.revocations import Revocations, Revoked
+from tripseal_collector.log.tree import log_size
 from tripseal_collector.spelling import suggestion
 from tripseal_collector.storage.database import upsert
 from tripseal_collector.storage.schema import invitations, keys
-from tripseal_collector.times import now_ms
+from tripseal_collector.times import iso, now_ms
 from tripseal_protocol.codec import decode, digest
-from tripseal_protocol.envelope import decode_envelope, verified_payload
+from tripseal_protocol.envelope import Envelope, decode_envelope, sign, verified_payload
 from tripseal_protocol.errors import Refusal, Refused, TripsealError
 from tripseal_protocol.keys import PublicKey
-from tripseal_protocol.messages import ENROL_TYPE, EnrolReply, EnrolRequest, new_token
+from tripseal_protocol.messages import (
+    ENROL_TYPE,
+    STATEMENT_TYPE,
+    EnrolReply,
+    EnrolRequest,
+    Statement,
+    new_token,
+)
 from tripseal_protocol.recording import Name
 
 INVITATION_HOURS = 7 * 24
@@ -63,11 +72,22 @@ def invite(
 
 def enrol(collector: Collector, body: bytes) -> EnrolReply:
     envelope = decode_envelope(body)
+    if envelope.payload_type == STATEMENT_TYPE:
+        statement = _enrol_again(collector, envelope)
+    else:
+        statement = _enrol_invited(collector, envelope)
+    signed = sign(collector.key, STATEMENT_TYPE, msgspec.json.encode(statement))
+    return EnrolReply(statement.device, str(collector.log_key), signed)
+
+
+def _enrol_invited(collector: Collector, envelope: Envelope) -> Statement:
     # The one payload read before its signature is checked: it carries the key that signed it.
     request = decode(envelope.payload, EnrolRequest, "enrolment request")
     key = PublicKey(request.public_key)
     verified_payload(envelope, key, ENROL_TYPE)
-    this_invitation = invitations.c.token_digest == digest(request.token.encode())
+    token_digest = digest(request.token.encode())
+    this_invitation = invitations.c.token_digest == token_digest
+    this_key = select(keys).where(keys.c.keyid == key.keyid)
     with collector.database.writing() as connection:
         invitation = connection.execute(select(invitations).where(this_invitation)).first()
         if invitation is None:
@@ -77,25 +97,72 @@ def enrol(collector: Collector, body: bytes) -> EnrolReply:
                 raise _bad_token("has been used")
             if invitation.expires_ms < now_ms():
                 raise _bad_token("has expired")
-            if connection.scalar(select(keys.c.keyid).where(keys.c.keyid == key.keyid)):
+            if connection.execute(this_key).first():
                 raise Refused(Refusal.KEY_IN_USE, "this key has been enrolled before; enrol with a new one")
             append_content(
                 connection, Enrolment(invitation.device, key.der, invitation.member, invitation.vehicle)
             )
             connection.execute(invitations.update().where(this_invitation).values(used_by=key.keyid))
-    return EnrolReply(invitation.device, str(collector.log_key))
+        row = connection.execute(this_key).one()
+    return Statement(row.device, key.der, row.member, row.vehicle, row.enrolled_ms, token_digest)
 
 
-def revoke(collector: Collector, device: str) -> None:
-    """Nothing more is accepted from the device, and its invitation is void. What it has sent stays."""
+def _enrol_again(collector: Collector, envelope: Envelope) -> Statement:
+    """Log an enrolment that a restore lost. It keeps its first time, so it never displaces a later key."""
+    payload = verified_payload(envelope, collector.key.public, STATEMENT_TYPE)
+    said = decode(payload, Statement, "statement of enrolment")
+    keyid = digest(said.public_key)
+    with collector.database.writing() as connection:
+        if connection.scalar(select(keys.c.keyid).where(keys.c.keyid == keyid)):
+            return said
+        if any(each.time_ms >= said.time_ms for each in _revocations(connection, said.device)):
+            raise Refused(Refusal.REVOKED, "the operator has revoked this device")
+        append_content(
+            connection, Enrolment(said.device, said.public_key, said.member, said.vehicle, said.time_ms)
+        )
+        # The backup may hold its token as unspent.
+        unspent = (invitations.c.token_digest == said.token_digest) & invitations.c.used_by.is_(None)
+        connection.execute(invitations.update().where(unspent).values(used_by=keyid))
+    return said
+
+
+def revoke(collector: Collector, device: str, *, force: bool = False) -> None:
+    """Nothing more is accepted from the device, and its invitation is void. What it has sent stays.
+
+    It is logged even if no key is in force, since there may be one that a restore lost.
+    """
+    device = checked_name(device, "device")
     with collector.database.writing() as connection:
         voided = connection.execute(invitations.delete().where(invitations.c.device == device)).rowcount
-        key = current_key(connection, device)
-        if key is None and not voided:
+        if not (voided or force or current_key(connection, device)):
             known = set(connection.scalars(select(keys.c.device)))
-            raise TripsealError(f"There is no device {device!r}. {suggestion(device, known)}")
-        if key is not None and key.revoked_ms is None:
-            append_content(connection, Revocation(device))
+            raise TripsealError(
+                f"There is no device {device!r}. {suggestion(device, known)} "
+                "If it was enrolled after the backup that you restored, add --force."
+            )
+        append_content(connection, Revocation(device))
+
+
+def reinstate(collector: Collector, device: str, *, force: bool = False) -> bool:
+    """Undo the device's latest revocation. Returns whether an earlier one still shuts it out."""
+    device = checked_name(device, "device")
+    with collector.database.writing() as connection:
+        standing = _revocations(connection, device)
+        if not standing:
+            raise TripsealError(f"No device {device!r} is revoked. `tripseal status` shows those that are.")
+        key = current_key(connection, device)
+        enrolled_at = key.position if key else -1
+        if standing[-1].position < enrolled_at and not force:
+            raise TripsealError(
+                f"{device} was revoked on {iso(standing[-1].time_ms / 1000)}, and has been enrolled since. "
+                "To let its earlier unit hand in the trips that ended before that enrolment, add --force."
+            )
+        append_content(connection, Reinstatement(device))
+    return any(each.position > enrolled_at for each in standing[:-1])
+
+
+def _revocations(connection: Connection, device: str) -> list[Revoked]:
+    return Revocations(connection, log_size(connection)).of(device)
 
 
 def _bad_token(fault: str) -> Refused:

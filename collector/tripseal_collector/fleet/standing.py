@@ -62,7 +62,7 @@ _KEYS = (
         *heartbeats.c["received_ms", "reports_then", "body"],
     )
     .outerjoin(heartbeats, heartbeats.c.keyid == keys.c.keyid)
-    .order_by(keys.c.position)
+    .order_by(keys.c.enrolled_ms, keys.c.position)
 )
 _REFUSALS = (
     select(keys.c.device, *refusals.c["reason", "detail", "last_ms"])

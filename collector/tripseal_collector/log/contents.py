@@ -11,7 +11,7 @@ from tripseal_calc.framework.results import Assessment
 from tripseal_calc.track.fuel import Engine
 from tripseal_protocol.codec import digest
 from tripseal_protocol.entry import Kind, tag
-from tripseal_protocol.recording import Name, Recording
+from tripseal_protocol.recording import Name, Recording, TimeMs
 
 MAX_CONTENT_BYTES = 256 * 2**20
 
@@ -30,7 +30,7 @@ class Configuration(Content, frozen=True):
     projects: dict[str, Any]
 
 
-class Enrolment(Content, frozen=True):
+class Enrolment(Content, frozen=True, omit_defaults=True):
     """A key for a device. It replaces any earlier key of that device."""
 
     kind: ClassVar[Kind] = "enrolment"
@@ -38,6 +38,7 @@ class Enrolment(Content, frozen=True):
     public_key: bytes
     member: Name | None
     vehicle: Name | None
+    first_logged_ms: TimeMs | None = None  # when a restore lost the entry, and this one stands in for it
 
     def tags(self) -> tuple[str, ...]:
         tags = [tag("key", digest(self.public_key)), tag("device", self.device)]
@@ -52,6 +53,16 @@ class Revocation(Content, frozen=True):
     """Ends every key that the device has had so far."""
 
     kind: ClassVar[Kind] = "revocation"
+    device: Name
+
+    def tags(self) -> tuple[str, ...]:
+        return (tag("device", self.device),)
+
+
+class Reinstatement(Content, frozen=True):
+    """Undoes the latest of the device's revocations that still stands."""
+
+    kind: ClassVar[Kind] = "reinstatement"
     device: Name
 
     def tags(self) -> tuple[str, ...]:
@@ -137,7 +148,8 @@ class Issuance(Content, frozen=True):
 
 
 CONTENTS: dict[str, type[Content]] = {
-    each.kind: each for each in (Configuration, Enrolment, Revocation, TableRows, ImportedTrack, Issuance)
+    each.kind: each
+    for each in (Configuration, Enrolment, Revocation, Reinstatement, TableRows, ImportedTrack, Issuance)
 }
 
 

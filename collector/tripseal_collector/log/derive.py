@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
-from sqlalchemy import Connection, bindparam, case
+from sqlalchemy import Connection, bindparam, case, select
 
 from tripseal_collector.storage.database import upsert
 from tripseal_collector.storage.schema import imports, keys, recordings, row_digests
@@ -13,8 +13,9 @@ from tripseal_protocol.codec import digest
 from tripseal_protocol.entry import DAY_MS, Entry
 from tripseal_protocol.recording import Recording
 
-from .contents import Enrolment, ImportedTrack, Revocation, Source, TableRows, row_digest
+from .contents import Enrolment, ImportedTrack, Reinstatement, Revocation, Source, TableRows, row_digest
 from .records import Record, SignedReport
+from .revocations import Revocations
 
 Placed = tuple[int, Record]
 
@@ -41,6 +42,8 @@ def derive(connection: Connection, placed: Sequence[Placed]) -> None:
                 case Revocation(device=device):
                     live = (keys.c.device == device) & keys.c.revoked_ms.is_(None)
                     connection.execute(keys.update().where(live).values(revoked_ms=entry.time_ms))
+                case Reinstatement(device=device):
+                    _reinstate(connection, position, device)
                 case TableRows():
                     _add_rows(connection, position, content)
                 case ImportedTrack():
@@ -48,8 +51,16 @@ def derive(connection: Connection, placed: Sequence[Placed]) -> None:
 
 
 def _enrol(connection: Connection, position: int, entry: Entry, enrolment: Enrolment) -> None:
-    current = (keys.c.device == enrolment.device) & keys.c.replaced_ms.is_(None)
-    connection.execute(keys.update().where(current).values(replaced_ms=entry.time_ms))
+    """A device's keys follow one another by enrolled_ms: after a restore they can be logged in any order."""
+    own = keys.c.device == enrolment.device
+    others_ms = connection.scalars(select(keys.c.enrolled_ms).where(own)).all()
+    time_ms = enrolment.first_logged_ms
+    if time_ms is None:
+        time_ms = max(entry.time_ms, max(others_ms, default=-1) + 1)  # even if the clock was set back
+    then_current = (keys.c.enrolled_ms <= time_ms) & (
+        keys.c.replaced_ms.is_(None) | (keys.c.replaced_ms > time_ms)
+    )
+    connection.execute(keys.update().where(own, then_current).values(replaced_ms=time_ms))
     connection.execute(
         keys.insert().values(
             keyid=digest(enrolment.public_key),
@@ -58,11 +69,20 @@ def _enrol(connection: Connection, position: int, entry: Entry, enrolment: Enrol
             member=enrolment.member,
             vehicle=enrolment.vehicle,
             public_key=enrolment.public_key,
-            enrolled_ms=entry.time_ms,
+            enrolled_ms=time_ms,
+            replaced_ms=min((ms for ms in others_ms if ms > time_ms), default=None),
             reports=0,
             last_seq=0,
         )
     )
+
+
+def _reinstate(connection: Connection, position: int, device: str) -> None:
+    revocations = Revocations(connection, position + 1)
+    for key in connection.execute(select(keys).where(keys.c.device == device)).all():
+        standing = revocations.of(device, key.position)
+        revoked_ms = standing[0].time_ms if standing else None
+        connection.execute(keys.update().where(keys.c.keyid == key.keyid).values(revoked_ms=revoked_ms))
 
 
 def _add_reports(connection: Connection, placed: Sequence[Placed]) -> None:

@@ -23,10 +23,12 @@ from tripseal_protocol.keys import PublicKey
 from tripseal_protocol.report import Report, open_report
 
 from .append import append
-from .contents import CONTENTS, MAX_CONTENT_BYTES, Enrolment
+from .contents import CONTENTS, MAX_CONTENT_BYTES, Enrolment, TableRows
 from .records import Record, SignedReport, entry_of
+from .tree import log_size
 
 REPORTS_AT_ONCE = 100
+MAX_TABLE_COLUMNS = 100
 
 
 class Unsound(TripsealError):
@@ -45,8 +47,8 @@ class _Given(NamedTuple):
 
 
 def replay(connection: Connection, given: Iterable[tuple[bytes, bytes | None]]) -> None:
-    """Append each leaf and its content, or None for one that is withheld, to an empty database."""
-    for batched, run in groupby(_numbered(given), key=lambda each: each.batched):
+    """Append each leaf and its content, or None for one that is withheld, to a copy of the entries before."""
+    for batched, run in groupby(_numbered(given, log_size(connection)), key=lambda each: each.batched):
         while some := list(islice(run, REPORTS_AT_ONCE if batched else 1)):
             records = _reports(connection, some) if batched else [_other(some[0])]
             try:
@@ -63,8 +65,8 @@ def _blaming(position: int, what: str) -> Iterator[None]:
         raise Unsound(f"Log entry {position} ({what}) is unsound: {refusal.detail}.") from None
 
 
-def _numbered(given: Iterable[tuple[bytes, bytes | None]]) -> Iterator[_Given]:
-    for position, (leaf, packed) in enumerate(given):
+def _numbered(given: Iterable[tuple[bytes, bytes | None]], start: int) -> Iterator[_Given]:
+    for position, (leaf, packed) in enumerate(given, start):
         with _blaming(position, "its leaf"):
             entry = decode_entry(leaf)
         yield _Given(position, leaf, entry, packed)
@@ -77,6 +79,8 @@ def _other(given: _Given) -> Record:
         _check_leaf(given.entry, entry_of(content, digest(data), given.entry.time_ms))
         if isinstance(content, Enrolment):
             PublicKey(content.public_key)
+        if isinstance(content, TableRows) and len(content.key) > MAX_TABLE_COLUMNS:
+            raise Refused(Refusal.TOO_LARGE, f"its key has over {MAX_TABLE_COLUMNS} columns")
     return Record(given.entry, given.packed or b"", content, given.leaf)
 
 

@@ -10,6 +10,8 @@ from tripseal_protocol.checkpoint import Checkpoint, sign_checkpoint
 from tripseal_protocol.keys import SigningKey
 from tripseal_protocol.receipt import write_receipt
 
+from .head import LogDamaged
+
 _SIZE = select(func.coalesce(func.max(entries.c.position) + 1, 0))
 _NODES = select(nodes).where(nodes.c.position.in_(bindparam("wanted", expanding=True)))
 _LEAVES = select(entries.c.position, entries.c.leaf).where(
@@ -52,7 +54,10 @@ def receipts(connection: Connection, key: SigningKey, positions: Iterable[int]) 
 def _load(connection: Connection, wanted: Iterable[merkle.Node]) -> dict[merkle.Node, bytes]:
     by_position = {_in_order(node): node for node in wanted}
     rows = connection.execute(_NODES, {"wanted": list(by_position)})
-    return {by_position[position]: value for position, value in rows}
+    found = {by_position[position]: value for position, value in rows}
+    if len(found) < len(by_position):
+        raise LogDamaged
+    return found
 
 
 def _in_order(node: merkle.Node) -> int:

@@ -12,8 +12,8 @@ from msgspec.structs import replace
 from sqlalchemy import select
 
 from tripseal_collector.log.ledger import Ledger
+from tripseal_collector.log.revocations import Revocations
 from tripseal_collector.storage.schema import keys
-from tripseal_protocol.entry import decode_entry, tag
 from tripseal_protocol.errors import Refused
 from tripseal_protocol.keys import PublicKey
 from tripseal_protocol.recording import Recording, Sighting
@@ -68,20 +68,15 @@ class RideTokens:
         if own is None:
             return None
         later = select(keys.c.enrolled_ms).where(
-            enrolled, keys.c.device == own.device, keys.c.position > own.position
+            enrolled,
+            keys.c.device == own.device,
+            keys.c.keyid != keyid,
+            keys.c.enrolled_ms >= own.enrolled_ms,
         )
         ends_ms: list[float] = [inf, *connection.scalars(later)]
-        ends_ms += [
-            ms for at, ms in self._revocations.get(tag("device", own.device), ()) if at > own.position
-        ]
+        ends_ms += [each.time_ms for each in self._revocations.of(own.device, own.position)]
         return _Issuer(PublicKey(own.public_key), own.device, min(ends_ms))
 
     @cached_property
-    def _revocations(self) -> dict[str, list[tuple[int, int]]]:
-        """Position and time, by device tag. They are read from the leaves, all of which a verifier has."""
-        revocations: dict[str, list[tuple[int, int]]] = {}
-        for position, leaf in self._ledger.leaves("revocation"):
-            entry = decode_entry(leaf)
-            for device in entry.tags:
-                revocations.setdefault(device, []).append((position, entry.time_ms))
-        return revocations
+    def _revocations(self) -> Revocations:
+        return Revocations(self._ledger.connection, self._ledger.size)

@@ -10,6 +10,7 @@ from sqlalchemy import URL, Connection, Table, create_engine, event, exc, inspec
 from sqlalchemy.dialects import sqlite
 
 from tripseal_protocol.errors import TripsealError
+from tripseal_protocol.keys import SigningKey
 
 REVISION = "0001"
 WAIT_FOR_TURN_S = 20
@@ -20,12 +21,14 @@ class Unavailable(TripsealError):
 
 
 class Database:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, key: SigningKey | None = None) -> None:
+        """`key` signs whatever is appended to the log. A copy made by replay has none."""
         self.name = str(path)
         self._engine = create_engine(
             URL.create("sqlite", database=str(path)),
             connect_args={"timeout": WAIT_FOR_TURN_S, "isolation_level": None},
             max_overflow=-1,
+            execution_options={"signing_key": key},
             hide_parameters=True,  # they may hold positions
         )
         event.listen(self._engine, "connect", _configure_sqlite)
@@ -81,6 +84,11 @@ class Database:
 
     def close(self) -> None:
         self._engine.dispose()
+
+
+def signing_key(connection: Connection) -> SigningKey | None:
+    key: SigningKey | None = connection.get_execution_options()["signing_key"]
+    return key
 
 
 def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:

@@ -25,7 +25,7 @@ def _position() -> Column[Any]:
     return Column("position", Position, primary_key=True, autoincrement=False)
 
 
-# The log. Rows are only ever added.
+# The log. Entries are only ever added.
 
 entries = Table(
     "entries",
@@ -35,6 +35,12 @@ entries = Table(
     Column("leaf", LargeBinary, nullable=False),
     Column("content", LargeBinary, nullable=False),  # gzip
     Index("entries_by_kind", "kind", "position"),
+)
+
+head = Table(
+    "head",
+    metadata,
+    Column("note", Text, nullable=False),  # one row: the latest signed checkpoint
 )
 
 # Derived from the log.

@@ -18,7 +18,10 @@ def agent_routes(collector: Collector) -> APIRouter:
 
     @router.post(ENROL_PATH)
     async def enrol_device(request: Request) -> Response:
-        """Register a key with a one-time token. The body is a DSSE envelope signed by that key."""
+        """Register a key with a one-time token. The body is a DSSE envelope signed by that key.
+
+        After a restore, the body can instead be the `statement` of an earlier reply.
+        """
         body = await read_body(request, MAX_MESSAGE_BYTES)
         return json_reply(await run_in_threadpool(enrol, collector, body))
 

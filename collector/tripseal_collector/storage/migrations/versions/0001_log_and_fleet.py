@@ -29,6 +29,7 @@ def upgrade() -> None:
         sa.PrimaryKeyConstraint("position"),
     )
     op.create_index("entries_by_kind", "entries", ["kind", "position"])
+    op.create_table("head", sa.Column("note", sa.Text(), nullable=False))
     op.create_table(
         "heartbeats",
         sa.Column("keyid", sa.Text(), nullable=False),

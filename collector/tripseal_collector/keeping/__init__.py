@@ -1,0 +1,1 @@
+"""Keeping the records: backup, restore, and checking the database against its log."""
