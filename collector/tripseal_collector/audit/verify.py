@@ -4,27 +4,30 @@ When `verify_bundle` returns, all of these hold:
 1. Every file is as the holder of the collector's key signed it.
 2. The leaves hash to that key's checkpoint, and extend every checkpoint that the verifier brought.
 3. Every content is its leaf's, and every report is signed by an enrolled key and fits its chain.
-4. No entry that bears on the project's year is withheld.
+4. The evidence is exactly the entries that bear on the project's year, and obeys the tables' rules.
 5. The results, and the files for reading, are what that evidence gives.
+6. The project's closings issue no more, and no less, than their figures.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
 from sqlalchemy import Connection, select
 
 from tripseal_calc.framework.claims import Claim
+from tripseal_collector.config.projects import find_methodology, find_project
 from tripseal_collector.log.ledger import Closing, Ledger
 from tripseal_collector.log.replay import Unsound, replay
 from tripseal_collector.log.tree import checkpoint, log_size
 from tripseal_collector.reports.assess import YearReport, report_of
+from tripseal_collector.reports.dossier import with_dossier
 from tripseal_collector.reports.project_data import ProjectData
 from tripseal_collector.storage.schema import keys, recordings
 from tripseal_collector.storage.scratch import scratch_database
 from tripseal_protocol.checkpoint import LogKey, open_checkpoint
-from tripseal_protocol.codec import decode
 from tripseal_protocol.entry import Entry, tag
 from tripseal_protocol.errors import Refused, TripsealError
 from tripseal_protocol.version import VERSION
@@ -32,10 +35,11 @@ from tripseal_protocol.version import VERSION
 from . import layout
 from .archive import DEFAULT_MAX_GB, Archive, open_archive
 from .bundle import claimed_elsewhere
-from .comparing import compare_figures, compare_results, compare_views
+from .comparing import check_closings, compare_figures, compare_results, compare_views, read_stated
 from .relevance import groundwork, relevant
+from .table_rules import check_tables
 from .unpacking import log_entries, signed_manifest
-from .witnesses import check_witness
+from .witnesses import check_one_history, check_witness
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Verified:
     closings: list[Closing]
     earlier_projects: list[str]
     marks: dict[str, list[str]]
+    given_up: list[layout.ClaimedElsewhere]
 
 
 class _StatedClaims:
@@ -58,23 +63,58 @@ class _StatedClaims:
 
     def __init__(self, stated: Iterable[layout.ClaimedElsewhere]) -> None:
         self._stated = {(each.subject, each.start_ms, each.end_ms) for each in stated}
+        self.unasked = set(self._stated)
 
     def overlap(self, claim: Claim) -> bool:
         asked = claimed_elsewhere(claim, "")
-        return (asked.subject, asked.start_ms, asked.end_ms) in self._stated
+        stretch = asked.subject, asked.start_ms, asked.end_ms
+        self.unasked.discard(stretch)
+        return stretch in self._stated
+
+
+def verify_bundles(
+    paths: Sequence[Path],
+    pinned: LogKey | None = None,
+    witnesses: Sequence[Path] = (),
+    max_gb: float = DEFAULT_MAX_GB,
+    dossier: bool = False,
+) -> list[Verified]:
+    """Those of one collector must also be of one log."""
+    notes = {}
+    for path in paths if len(paths) > 1 else ():
+        with _blaming(path), open_archive(path, max_gb) as archive:
+            notes[str(path)] = archive.read(layout.CHECKPOINT).decode(errors="replace")
+    return [verify_bundle(path, pinned, witnesses, max_gb, dossier, notes) for path in paths]
 
 
 def verify_bundle(
-    path: Path, pinned: LogKey | None = None, witnesses: Sequence[Path] = (), max_gb: float = DEFAULT_MAX_GB
+    path: Path,
+    pinned: LogKey | None = None,
+    witnesses: Sequence[Path] = (),
+    max_gb: float = DEFAULT_MAX_GB,
+    dossier: bool = False,
+    other_checkpoints: Mapping[str, str] | None = None,
 ) -> Verified:
+    with _blaming(path), open_archive(path, max_gb) as archive, scratch_database() as connection:
+        manifest, key = signed_manifest(archive, pinned)
+        _load_log(connection, archive, manifest, key)
+        check_one_history(connection, key, other_checkpoints or {})
+        witnessed = max((check_witness(connection, key, each) for each in witnesses), default=0)
+        return _recompute(connection, archive, manifest, key, pinned is not None, witnessed, dossier)
+
+
+@contextmanager
+def _blaming(path: Path) -> Iterator[None]:
     try:
-        with open_archive(path, max_gb) as archive, scratch_database() as connection:
-            manifest, key = signed_manifest(archive, pinned)
-            _load_log(connection, archive, manifest, key)
-            witnessed = max((check_witness(connection, key, each) for each in witnesses), default=0)
-            return _recompute(connection, archive, manifest, key, pinned is not None, witnessed)
+        yield
     except (Unsound, Refused) as error:
         raise Unsound(f"{path.name} does not verify. {error}") from None
+    except (TripsealError, OSError):
+        raise
+    except Exception as error:
+        # A stranger's values reach every methodology and its libraries, which can fail in any way.
+        cause = f"{type(error).__name__}: {str(error).partition(chr(10))[0][:200]}"
+        raise Unsound(f"{path.name} does not verify. Nothing can be computed from it ({cause}).") from None
 
 
 def _load_log(connection: Connection, archive: Archive, manifest: layout.Manifest, key: LogKey) -> None:
@@ -94,21 +134,28 @@ def _recompute(
     key: LogKey,
     pinned: bool,
     witnessed: int,
+    dossier: bool,
 ) -> Verified:
     included = {position for positions in manifest.evidence.values() for position in positions}
     whole, ledger = Ledger(connection), Ledger(connection, manifest.as_of)
     _demand(groundwork(ledger, manifest.project), included, whole, ledger.size)
-    claims = decode(archive.read(layout.CLAIMS), list[layout.ClaimedElsewhere], layout.CLAIMS)
+    given_up = read_stated(archive, layout.CLAIMS, list[layout.ClaimedElsewhere])
+    claims = _StatedClaims(given_up)
     try:
+        project = find_project(ledger.projects, manifest.project)
+        check_tables(ledger, project.name, find_methodology(project.methodology))
         data = ProjectData(ledger, manifest.project)
-        report = report_of(data, manifest.year, _StatedClaims(claims))
+        report = report_of(data, manifest.year, claims)
     except TripsealError as error:
         raise Unsound(f"Its evidence gives no report: {error}") from None
     evidence, later = _demand(relevant(whole, data), included, whole, ledger.size)
-    compare_views(manifest, ledger, included)
     closings = whole.closings_of(manifest.project, manifest.year)
     try:
+        if extra := included - evidence.keys():
+            raise Unsound(f"Log entry {min(extra)} does not bear on this year, and has been slipped in.")
+        compare_views(manifest, ledger, included)
         compare_results(archive, report)
+        check_closings(whole, (position for position, kind in evidence.items() if kind == "issuance"))
         for _, issuance in closings:
             if issuance.log_size == ledger.size:
                 compare_figures("The closing in the log", issuance.figures, report.figures)
@@ -116,25 +163,43 @@ def _recompute(
         if manifest.software != VERSION:
             raise Unsound(f"{error} Tripseal {manifest.software} made it, and this is {VERSION}.") from None
         raise
+    if dossier:
+        report = with_dossier(report, data, _StatedClaims(given_up), key, from_bundle=True)
     names = list(ledger.projects)
     earlier = names[: names.index(manifest.project)]
+    if claims.unasked or {each.project for each in given_up} - set(earlier):
+        raise Unsound(
+            f"{layout.CLAIMS} lists a stretch that no earlier project can have taken from this one."
+        )
+    kinds = Counter(evidence.values())
     gaps = list(_gaps(connection))
     return Verified(
-        key, pinned, report, whole.size, witnessed, evidence, later, gaps, closings, earlier, data.marks
+        key,
+        pinned,
+        report,
+        whole.size,
+        witnessed,
+        kinds,
+        later,
+        gaps,
+        closings,
+        earlier,
+        data.marks,
+        given_up,
     )
 
 
 def _demand(
     needed: Iterable[tuple[int, Entry]], included: set[int], whole: Ledger, as_of: int
-) -> tuple[Counter[str], int]:
-    """How many are there, by kind, and how many came too late to count."""
-    kinds: Counter[str] = Counter()
+) -> tuple[dict[int, str], int]:
+    """The kind of each, by position, and how many came too late to count."""
+    kinds: dict[int, str] = {}
     later = 0
     for position, entry in needed:
         if position >= as_of and entry.kind != "issuance":
             later += 1
         elif position in included:
-            kinds[entry.kind] += 1
+            kinds[position] = entry.kind
         else:
             enrolled = whole.connection.execute(select(keys.c.keyid, keys.c.device))
             owner = "".join(f" of {device}" for keyid, device in enrolled if tag("key", keyid) in entry.tags)

@@ -1,11 +1,14 @@
 """`tripseal report`."""
 
+import sys
 from pathlib import Path
 
 import click
 
 from tripseal_collector.reports.assess import assess_year
-from tripseal_collector.reports.formats import WRITERS, format_of
+from tripseal_collector.reports.dossier import monitor_year
+from tripseal_collector.reports.formats import NEED_DOSSIER, WRITERS, format_of
+from tripseal_protocol.errors import TripsealError
 
 from .as_of import AsOf, as_of_option, ledger_as_of
 from .shared import open_collector, output, tell, year_option
@@ -22,11 +25,21 @@ from .shared import open_collector, output, tell, year_option
 )
 @as_of_option
 def report(project: str, year: int, form: str | None, path: Path | None, as_of: AsOf) -> None:
-    """Compute a project's emission reductions for a year."""
-    write = WRITERS[form or format_of(path)]
-    with open_collector().database.reading() as connection:
-        computed = assess_year(ledger_as_of(connection, as_of, project, year), project, year)
+    """Compute a project's emission reductions for a year.
+
+    The html and xlsx formats are the full monitoring report.
+    """
+    form = form or format_of(path)
+    if form == "xlsx" and (path is None or str(path) == "-") and sys.stdout.isatty():
+        raise TripsealError(f"A terminal cannot show a workbook. Name a file: -o {project}-{year}.xlsx")
+    collector = open_collector()
+    with collector.database.reading() as connection:
+        ledger = ledger_as_of(connection, as_of, project, year)
+        if form in NEED_DOSSIER:
+            computed = monitor_year(ledger, project, year, collector.log_key)
+        else:
+            computed = assess_year(ledger, project, year)
     with output(path) as file:
-        write(computed, file)
-    if computed.closing_notice and (path or form not in (None, "text")):
+        WRITERS[form](computed, file)
+    if computed.closing_notice and (path or form != "text"):
         tell(computed.closing_notice)

@@ -7,10 +7,10 @@ from pathlib import Path
 import click
 
 from tripseal_collector.audit.archive import DEFAULT_MAX_GB
-from tripseal_collector.audit.double_credit import check_apart
-from tripseal_collector.audit.verify import Verified, verify_bundle
+from tripseal_collector.audit.double_credit import check_apart, count_unconfirmed
+from tripseal_collector.audit.verify import Verified, verify_bundles
 from tripseal_collector.reports.as_json import pretty, summary
-from tripseal_collector.reports.formats import WRITERS, format_of
+from tripseal_collector.reports.formats import NEED_DOSSIER, WRITERS, format_of
 from tripseal_collector.terminal import figure, printable
 from tripseal_collector.times import iso
 from tripseal_protocol.checkpoint import LogKey
@@ -60,7 +60,8 @@ def verify(
     if report_path and len(bundles) > 1:
         raise click.UsageError("--report takes one bundle.")
     pinned = None if key is None else _pinned(key)
-    results = [verify_bundle(path, pinned, witnesses, max_gb) for path in bundles]
+    dossier = format_of(report_path) in NEED_DOSSIER
+    results = verify_bundles(bundles, pinned, witnesses, max_gb, dossier)
     for one, other in combinations(results, 2):
         check_apart(one, other)
     if report_path:
@@ -113,6 +114,13 @@ def _cautions(result: Verified, together: list[Verified]) -> Iterator[str]:
         yield "With no earlier --checkpoint or --receipt, a log that its owner rewrote would pass."
     if result.later:
         yield f"As of position {report.log_size:,} only. Later entries that bear on it: {result.later:,}."
+    if (
+        result.closings
+        and (excess := result.closings[-1].issuance.figures.less(report.figures).reductions_tco2) > 0
+    ):
+        yield f"The year was last closed at {figure(excess)} tCO₂ more than this evidence gives."
+    if unconfirmed := count_unconfirmed(result, together):
+        yield f"Stretches left to earlier projects, which no bundle given here credits: {unconfirmed:,}."
     if result.gaps:
         more = f" and {len(result.gaps) - MOST_GAPS:,} more" * (len(result.gaps) > MOST_GAPS)
         yield f"Reports missing from devices' sequences: {', '.join(result.gaps[:MOST_GAPS])}{more}."

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from tripseal_calc.framework.claims import EarlierClaims
 from tripseal_calc.framework.inputs import Span
@@ -18,6 +18,9 @@ from tripseal_collector.times import iso
 
 from .portfolio import Portfolio
 from .project_data import ProjectData
+
+if TYPE_CHECKING:
+    from .dossier import Dossier
 
 
 class ReasonTally(NamedTuple):
@@ -35,6 +38,7 @@ class YearReport:
     assessment: Assessment
     spans: dict[int, Span]  # the recordings that were considered, by log position
     closings: list[Closing]  # of this year, oldest first
+    dossier: "Dossier | None" = None  # gathered for a monitoring report alone
 
     @property
     def figures(self) -> Figures:
