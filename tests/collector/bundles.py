@@ -55,6 +55,13 @@ class Forgery:
             self.key, Checkpoint(tree.size, tree.root)
         ).encode()
 
+    def rewrite(self, position, change):
+        """Let `change` alter an entry's JSON, and log the result as if it had always been so."""
+        content = json.loads(self.contents[position])
+        change(content)
+        self.contents[position] = json.dumps(content).encode()
+        self.relog(position, digest=digest(self.contents[position]))
+
     def write(self, path):
         files = self.files | {
             "log/leaves.jsonl": b"".join(leaf + b"\n" for leaf in self.leaves),

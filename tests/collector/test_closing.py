@@ -2,6 +2,7 @@ import json
 
 import pytest
 
+from .bundles import Forgery
 from .carpool import start_carpool
 from .examples import Examples
 from .running import run_tripseal
@@ -89,3 +90,29 @@ def test_a_late_report_leaves_the_closed_bundle_as_it_was_and_shows_in_it(collec
     assert found["reductions_tco2"] == now["closings"][0]["figures"]["reductions_tco2"]
     assert any("Later entries that bear on it: 1" in caution for caution in found["cautions"])
     assert "(recomputed here)" in run_tripseal("verify", tmp_path / "closed.zip").stdout
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (
+            lambda closing: closing.update(issued_tco2=closing["figures"]["reductions_tco2"]),
+            "its figures leave",
+        ),
+        (lambda closing: closing.update(log_size=999), "had not reached"),
+    ],
+)
+def test_a_closing_that_does_not_add_up_fails_verification(home, tmp_path, change, fault):
+    home.load("gas", refuels=FILLS + "A,EJM001,2026-12-01 10:00,S,12\n")
+    home.run("close", "gas", "--year", 2026)
+    home.run("bundle", "gas", "--year", 2026, "-o", tmp_path / "b.zip")
+    run_tripseal("verify", tmp_path / "b.zip")
+    forgery = Forgery(tmp_path / "b.zip", home.folder)
+    forgery.rewrite(forgery.positions("issuance")[-1], change)
+    assert fault in run_tripseal("verify", forgery.write(tmp_path / "forged.zip"), exit_code=1).stderr
+
+
+def test_a_verifier_is_told_of_a_closing_above_the_evidence(home, tmp_path):
+    home.load("gas", refuels=FILLS + "A,EJM001,2026-12-01 10:00,S,8\n")
+    home.run("bundle", "gas", "--year", 2026, "-o", tmp_path / "b.zip")
+    assert "last closed at 0.002394 tCO₂ more" in run_tripseal("verify", tmp_path / "b.zip").stdout

@@ -2,6 +2,7 @@ import contextlib
 import gzip
 import json
 import shutil
+import subprocess
 import zipfile
 from types import SimpleNamespace
 
@@ -10,13 +11,16 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.needs import ROOT
+from tests.needs import ROOT, program
 from tripseal_collector.audit.verify import verify_bundle
 from tripseal_protocol.checkpoint import LogKey
 from tripseal_protocol.codec import digest
 from tripseal_protocol.envelope import decode_envelope, encode_envelope
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.keys import SigningKey
+from tripseal_protocol.recording import Sighting
+from tripseal_protocol.report import decode_report
+from tripseal_protocol.ride_token import RideClaim, issue_ride_token
 
 from .bundles import Forgery, files_of, write_zip
 from .carpool import start_carpool
@@ -259,7 +263,151 @@ def test_two_bundles_are_checked_against_each_other(tmp_path):
     home.run("bundle", "first", "--year", 2026, "-o", first)
     home.run("bundle", "second", "--year", 2026, "-o", second)
     assert "add the bundles of first" in run_tripseal("verify", second).stdout
-    assert "add the bundles" not in run_tripseal("verify", first, second).stdout
+    assert "no bundle given here credits" in run_tripseal("verify", second).stdout
+    together = run_tripseal("verify", first, second).stdout
+    assert "add the bundles" not in together
+    assert "no bundle given here credits" not in together
     home.configure("second", "first")
     home.run("bundle", "second", "--year", 2026, "-o", greedy)
     assert "credits the same stretch of time" in run_tripseal("verify", first, greedy, exit_code=1).stderr
+
+
+def test_two_bundles_of_one_collector_must_be_of_one_log(made, forgery, complaint):
+    forgery.relog(0, time_ms=5)
+    assert "keeps two logs" in complaint(forgery, made.bundle)
+
+
+def test_an_entry_that_does_not_bear_on_the_year_is_named(forgery, complaint):
+    forgery.contents[position := len(forgery.leaves)] = content = b'{"device":"stranger"}'
+    forgery.leaves.append(b'{"kind":"revocation","time_ms":1}')
+    forgery.relog(position, digest=digest(content), tags=[digest(b"device\nstranger")[:32]])
+    assert f"Log entry {position} does not bear on this year" in complaint(forgery)
+
+
+def test_the_guide_cannot_be_made_to_mislead(forgery, complaint):
+    forgery.edit("README.txt", b"by another way than", b"from")
+    assert "README.txt is missing, or is not" in complaint(forgery)
+
+
+@pytest.mark.parametrize("added", [b'"approved": true,', b'"reductions_tco2": 900,'])
+def test_the_results_can_say_nothing_that_is_not_checked(forgery, complaint, added):
+    forgery.edit("results/figures.json", b'"totals": {', b'"totals": {' + added)
+    assert "figures.json does not have exactly the fields" in complaint(forgery)
+
+
+def test_a_term_left_out_of_the_results_is_named(forgery, complaint):
+    results = json.loads(forgery.files["results/figures.json"])
+    symbol, _ = results["terms"].popitem()
+    forgery.files["results/figures.json"] = json.dumps(results).encode()
+    assert f"lacks {symbol}" in complaint(forgery)
+
+
+def test_a_stretch_cannot_be_left_to_a_project_that_is_not_earlier(forgery, complaint):
+    claim = {"subject": "member:RIDER", "start_ms": 0, "end_ms": 1, "project": "tram"}
+    forgery.files["claimed-elsewhere.json"] = json.dumps([claim]).encode()
+    assert "claimed-elsewhere.json lists a stretch" in complaint(forgery)
+
+
+@pytest.mark.parametrize(
+    ("change", "fault"),
+    [
+        (lambda chunk: chunk.update(key=[]), "could count twice"),
+        (lambda chunk: chunk.update(key=["vehicle"] * 101), "over 100 columns"),
+        (lambda chunk: chunk["rows"][0].update(city_l_per_100km=-9), "city_l_per_100km as -9"),
+        (lambda chunk: chunk["rows"][0].update(audited="yes"), "a column 'audited'"),
+        (lambda chunk: chunk["rows"][0].update(fuel={}), "does not fit"),
+    ],
+)
+def test_rows_that_import_would_have_refused_are_refused(forgery, complaint, change, fault):
+    (position,) = (at for at in forgery.positions("table") if b'"table":"vehicles"' in forgery.contents[at])
+    forgery.rewrite(position, change)
+    assert fault in complaint(forgery)
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        {"parameters": {"gasoline_kg_co2_per_l": 10**400}},
+        {"parameters": {"gasoline_kg_co2_per_l": json.loads("[" * 300 + "]" * 300)}},
+        {"crediting_start": "0001-01-01", "crediting_end": "9999-12-31"},
+        {"timezone": "../\0"},
+    ],
+)
+def test_absurd_settings_fail_without_a_traceback(forgery, complaint, settings):
+    forgery.rewrite(
+        forgery.positions("config")[-1], lambda config: config["projects"]["commute"].update(settings)
+    )
+    assert "does not verify" in complaint(forgery)
+
+
+@pytest.mark.parametrize("name", ["results/figures.json", "claimed-elsewhere.json"])
+def test_deep_json_is_refused(forgery, complaint, name):
+    forgery.files[name] = b'{"x":' + b"[" * 100_000
+    assert name in complaint(forgery)
+
+
+def test_a_flood_of_leaves_is_refused(forgery, complaint):
+    forgery.leaves += forgery.leaves[-1:] * 50_000
+    assert "more leaves than a real log" in complaint(forgery)
+
+
+def test_a_signed_file_cannot_have_a_name_that_leaves_the_folder(forgery, complaint):
+    forgery.files["tables/../../x.csv"] = b""
+    assert "manifest.json is unsound" in complaint(forgery)
+
+
+@pytest.mark.parametrize(("within", "what"), [("unpacked", "."), (".", "unpacked")])
+def test_a_bundle_unpacked_and_zipped_again_verifies(made, tmp_path, within, what):
+    subprocess.run([program("unzip"), "-q", made.bundle, "-d", tmp_path / "unpacked"], check=True)
+    (tmp_path / "unpacked/.DS_Store").write_bytes(b"\0")
+    subprocess.run([program("zip"), "-qr", tmp_path / "again.zip", what], cwd=tmp_path / within, check=True)
+    assert "verifies" in run_tripseal("verify", tmp_path / "again.zip", "--key", made.key).stdout
+
+
+def test_of_a_device_handed_on_it_holds_the_enrolments_and_only_the_member_s_trips(collector, tmp_path):
+    start_carpool(collector)
+    for member in ("owner-before", "rider", "owner-after"):
+        device = Device.enrolled(collector, "handed-on", member=member)
+        device.send(device.seal(northward(1_775_500_000_000), software=f"used by {member}"))
+    collector.run("bundle", "commute", "--year", 2026, "-o", tmp_path / "b.zip")
+    run_tripseal("verify", tmp_path / "b.zip")
+    forgery = Forgery(tmp_path / "b.zip", collector.folder)
+    held = (decode_envelope(forgery.contents[at]).payload for at in forgery.positions("report"))
+    assert [decode_report(payload).software for payload in held] == ["used by rider"]
+    assert forgery.files["keys.csv"].count(b"handed-on") == 3
+
+
+@pytest.mark.parametrize("revoked", [False, True])
+@pytest.mark.parametrize("outside", [False, True])
+def test_a_ride_token_verifies_with_its_issuer_s_enrolment_and_not_without(
+    collector, tmp_path, outside, revoked
+):
+    (driver, driven), (rider, ridden) = start_carpool(collector).items()
+    outsider = Device.enrolled(collector, "outside-pi")
+    issuer = outsider if outside else driver
+    driver.send(*driven)
+    rider.seq, rider.prev = 0, None
+    for report in ridden:
+        recording = decode_report(report.payload).recording
+        span_ms = recording.start_ms, recording.end_ms
+        token = issue_ride_token(issuer.key, RideClaim("dongle-1", issuer.name, *span_ms))
+        sightings = (Sighting("dongle-1", "token", *span_ms, token),)
+        rider.send(rider.seal(msgspec.structs.replace(recording, sightings=sightings)))
+    outsider.send(outsider.seal(northward(span_ms[0])))
+    if revoked:
+        collector.revoke(issuer.name)
+    collector.run("bundle", "commute", "--year", 2026, "-o", tmp_path / "b.zip")
+    earned_tco2 = json.loads(run_tripseal("verify", tmp_path / "b.zip", "--json").stdout)["reductions_tco2"]
+    assert (earned_tco2 > 0) != outside  # a token counts only beside its issuer's track
+    forgery = Forgery(tmp_path / "b.zip", collector.folder)
+    assert len(forgery.positions("report")) == len(driven) + len(ridden)
+    assert (b"outside-pi" in forgery.files["keys.csv"]) == outside
+    standing = [
+        at for at, content in forgery.contents.items() if f'{{"device":"{issuer.name}"'.encode() in content
+    ]
+    assert len(standing) == 1 + revoked
+    for position in standing:
+        forgery = Forgery(tmp_path / "b.zip", collector.folder)
+        del forgery.contents[position]
+        said = run_tripseal("verify", forgery.write(tmp_path / "forged.zip"), exit_code=1).stderr
+        assert f"Log entry {position} (" in said or "not enrolled" in said

@@ -3,6 +3,8 @@ import io
 import json
 import os
 import re
+import shlex
+import shutil
 import signal
 import subprocess
 import sys
@@ -32,7 +34,7 @@ def demo(scratch, *arguments):
     assert not list(scratch.glob("tripseal-demo-*"))
 
 
-def test_the_demo_credits_two_trips_and_loses_one_to_the_warning_light(tmp_path):
+def test_the_demo_credits_two_trips_and_loses_one_to_the_warning_light(tmp_path, monkeypatch):
     kept = tmp_path / "kept here"
     with demo(tmp_path, "--keep", kept) as process:
         output = process.communicate()[0]
@@ -54,6 +56,17 @@ def test_the_demo_credits_two_trips_and_loses_one_to_the_warning_light(tmp_path)
         assert float(km) == pytest.approx(float(true_km), rel=0.03)
         if device["device"] == "pi-1":
             assert float(litres) == pytest.approx(float(true_litres), rel=0.05)
+
+    monkeypatch.chdir(tmp_path)
+    hints = [shlex.split(line)[1:] for line in output.partition("Look further")[2].splitlines()]
+    for hint in hints:
+        if "-o" in hint:
+            run_tripseal(*hint)
+    assert "<html" in Path("report.html").read_text()
+    earned_tco2 = json.loads(run_tripseal(*report, "json").stdout)["reductions_tco2"]
+    shutil.rmtree(kept)
+    (verify,) = (hint for hint in hints if "verify" in hint)
+    assert json.loads(run_tripseal(*verify, "--json").stdout)["reductions_tco2"] == earned_tco2
 
 
 def test_an_interrupted_demo_leaves_no_process_and_no_files(tmp_path):

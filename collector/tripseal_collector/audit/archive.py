@@ -10,9 +10,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
-from tripseal_collector.log.contents import MAX_CONTENT_BYTES
 from tripseal_collector.log.replay import Unsound
 from tripseal_protocol.errors import TripsealError
+
+from .layout import MANIFEST
 
 DEFAULT_MAX_GB = 20
 MAX_FILES = 100_000
@@ -21,6 +22,7 @@ MAX_WHOLE_FILE_BYTES = 128 * 2**20
 MAX_LINE_BYTES = 2**20
 # Tables and tracks compress up to about 30 times; this leaves room and still stops a bomb.
 MAX_EXPANSION = 200
+SPARE_INFLATED_BYTES = 32 * 2**20
 _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, OSError, OverflowError, ValueError)
 
 
@@ -33,15 +35,31 @@ class _BoundedReads(io.FileIO):
         return super().read(size)
 
 
+def _path(info: zipfile.ZipInfo) -> str:
+    return info.filename.replace("\\", "/").removeprefix("./")
+
+
+def _is_packing(path: str) -> bool:
+    """What ordinary tools add when a bundle is unpacked and zipped again."""
+    name = path.rpartition("/")[2]
+    return name in ("", ".DS_Store") or (path.startswith("__MACOSX/") and name.startswith("._"))
+
+
 class Archive:
     def __init__(self, archive: zipfile.ZipFile, size: int, max_bytes: int) -> None:
         self._archive = archive
-        self._room = min(max_bytes * 10, size * MAX_EXPANSION + MAX_CONTENT_BYTES)
-        infos = [info for info in archive.infolist() if not info.filename.endswith("/")]
+        self.size = size
+        self._room = min(max_bytes * 10, size * MAX_EXPANSION + SPARE_INFLATED_BYTES)
+        infos = [info for info in archive.infolist() if not _is_packing(_path(info))]
         if len(infos) > MAX_FILES:
             raise Unsound(f"It has over {MAX_FILES:,} files, which no bundle has.")
-        self.names = {info.filename for info in infos}
-        if twice := [name for name, count in Counter(info.filename for info in infos).items() if count > 1]:
+        paths = list(map(_path, infos))
+        folder = next((path.removesuffix(MANIFEST) for path in paths if path.endswith(f"/{MANIFEST}")), "")
+        if all(path.startswith(folder) for path in paths):
+            paths = [path.removeprefix(folder) for path in paths]
+        self._infos = dict(zip(paths, infos, strict=True))
+        self.names = self._infos.keys()
+        if twice := [name for name, count in Counter(paths).items() if count > 1]:
             raise Unsound(f"{twice[0]} is in the bundle twice.")
         for info in infos:
             if info.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) or info.flag_bits & 1:
@@ -64,7 +82,7 @@ class Archive:
 
     def read(self, name: str) -> bytes:
         with self._open(name) as file:
-            if self._archive.getinfo(name).file_size > MAX_WHOLE_FILE_BYTES:
+            if self._infos[name].file_size > MAX_WHOLE_FILE_BYTES:
                 raise Unsound(f"{name} is over the limit of {MAX_WHOLE_FILE_BYTES // 2**20} MiB.")
             return b"".join(iter(lambda: file.read(2**20), b""))
 
@@ -80,7 +98,7 @@ class Archive:
         if name not in self.names:
             raise Unsound(f"{name} is missing.")
         try:
-            with self._archive.open(name) as file:
+            with self._archive.open(self._infos[name]) as file:
                 yield file
         except _DAMAGE as error:
             raise Unsound(f"{name} is damaged: {error}.") from None

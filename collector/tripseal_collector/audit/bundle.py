@@ -25,17 +25,6 @@ from .hashing import written_digest
 from .relevance import relevant
 from .views import item_rows, results_of, views
 
-GUIDE = """\
-This is a Tripseal audit bundle. It holds people's movements: keep it as you would any personal data.
-
-Believe nothing in it until this has passed:
-
-    tripseal verify BUNDLE.zip --key KEY
-
-Get KEY from the collector's operator by another way than this file. Tripseal's docs/verifying.md describes
-each file here, and what passing does and does not prove.
-"""
-
 
 def write_bundle(file: BinaryIO, key: SigningKey, ledger: Ledger, project: str, year: int) -> YearReport:
     """The results are as of `ledger`. The leaves are the whole log's, so that what came later shows."""
@@ -48,7 +37,6 @@ def write_bundle(file: BinaryIO, key: SigningKey, ledger: Ledger, project: str, 
     note = sign_checkpoint(key, checkpoint(whole.connection, whole.size))
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
         files = _Files(archive)
-        files.put(layout.GUIDE, GUIDE.encode())
         files.put(layout.FIGURES, pretty(results_of(report)))
         files.add(layout.ITEMS, partial(write_rows, item_rows(report)))
         files.put(layout.CLAIMS, pretty(denied))

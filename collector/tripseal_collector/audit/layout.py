@@ -22,6 +22,8 @@ ENTRIES_PER_PACK = 1000
 BYTES_PER_PACK = 16 * 2**20
 
 Position = Annotated[int, msgspec.Meta(ge=0, lt=2**62)]
+FileName = Annotated[str, msgspec.Meta(pattern=r"\A([a-z]+/)?[\w-]+\.[a-z]+\Z")]
+PackName = Annotated[str, msgspec.Meta(pattern=r"\Aevidence/\w+\.gz\Z")]
 
 
 class Signer(msgspec.Struct, frozen=True):
@@ -36,8 +38,8 @@ class Manifest(Signer, frozen=True):
     year: Annotated[int, msgspec.Meta(ge=1971, le=2199)]
     as_of: Position  # the results are those of the log's first so many entries
     software: str
-    files: dict[str, Digest]  # every file but the manifest
-    evidence: dict[str, list[Position]]  # the entries whose contents each pack holds, rising throughout
+    files: dict[FileName, Digest]  # every file but the manifest
+    evidence: dict[PackName, list[Position]]  # the entries whose contents each pack holds, rising throughout
 
 
 class Results(msgspec.Struct, frozen=True):

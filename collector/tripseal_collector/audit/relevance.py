@@ -5,12 +5,21 @@ A verifier has all three, and so reaches the collector's answer: what is relevan
 and nothing else need be shown.
 """
 
+from bisect import bisect
+from collections import defaultdict
 from collections.abc import Iterator
 from math import inf
+from typing import NamedTuple
 
 from tripseal_collector.log.ledger import Ledger
 from tripseal_collector.reports.project_data import ProjectData
 from tripseal_protocol.entry import Entry, decode_entry, tag
+
+
+class _Unit(NamedTuple):
+    since_ms: int
+    position: int
+    matters: bool
 
 
 def groundwork(ledger: Ledger, project: str) -> Iterator[tuple[int, Entry]]:
@@ -64,21 +73,23 @@ def _participants(ledger: Ledger, data: ProjectData) -> tuple[dict[str, float], 
     keys: dict[str, float] = {}
     standing: set[int] = set()
     ever: set[str] = set()  # devices that have had a key that matters
-    still: set[str] = set()  # those whose latest key does
-    for position, leaf in ledger.leaves("enrolment", "revocation"):
+    successions: dict[tuple[str, ...], list[_Unit]] = defaultdict(list)
+    for position, leaf in ledger.leaves("enrolment", "revocation", "reinstatement"):
         entry = decode_entry(leaf)
         tags = entry.tags  # an enrolment's are its key, its device, then its subjects
-        if entry.kind == "revocation":
+        if entry.kind != "enrolment":
             if not ever.isdisjoint(tags):
                 standing.add(position)
             continue
-        if not still.isdisjoint(tags):
-            standing.add(position)
-            still.difference_update(tags)
         if days := [first_days[each] for each in tags if each in first_days]:
             keys[tags[0]] = min(days)
-        if days or not vouchers.isdisjoint(tags):
+        unit = _Unit(entry.since_ms or entry.time_ms, position, bool(days) or not vouchers.isdisjoint(tags))
+        # After a restore, a device's keys can be logged out of their order.
+        units = successions[tags[1:2]]
+        units.insert(place := bisect(units, unit), unit)
+        if place and units[place - 1].matters:
             standing.add(position)
+        if unit.matters:
+            standing.update(each.position for each in units[place : place + 2])
             ever.update(tags[1:2])
-            still.update(tags[1:2])
     return keys, standing

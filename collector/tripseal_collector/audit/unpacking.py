@@ -14,6 +14,8 @@ from . import layout
 from .archive import Archive
 
 MAX_LEAF_BYTES = 4096
+# A real leaf holds a 32-byte digest, which no zip can shrink.
+MIN_ZIPPED_LEAF_BYTES = 16
 
 
 def signed_manifest(archive: Archive, pinned: LogKey | None) -> tuple[layout.Manifest, LogKey]:
@@ -45,6 +47,8 @@ def log_entries(archive: Archive, manifest: layout.Manifest) -> Iterator[tuple[b
     contents = _contents(archive, manifest)
     held = next(contents, None)
     for position, line in enumerate(archive.lines(layout.LEAVES, MAX_LEAF_BYTES)):
+        if position > archive.size // MIN_ZIPPED_LEAF_BYTES:
+            raise Unsound(f"{layout.LEAVES} has more leaves than a real log of this size could.")
         if held and held[0] == position:
             yield line.removesuffix(b"\n"), held[1]
             held = next(contents, None)

@@ -13,13 +13,25 @@ from sqlalchemy import select
 
 from tripseal_calc.framework.results import Cell
 from tripseal_collector.log.ledger import Ledger
+from tripseal_collector.log.replay import MAX_TABLE_COLUMNS, Unsound
 from tripseal_collector.reports.as_csv import write_rows
 from tripseal_collector.reports.as_json import pretty
 from tripseal_collector.reports.assess import YearReport
 from tripseal_collector.storage.schema import imports, keys
 from tripseal_collector.times import iso
 
-from .layout import Results
+from .layout import GUIDE, Results
+
+GUIDE_TEXT = """\
+This is a Tripseal audit bundle. It holds people's movements: keep it as you would any personal data.
+
+Believe nothing in it until this has passed:
+
+    tripseal verify BUNDLE.zip --key KEY
+
+Get KEY from the collector's operator by another way than this file. Tripseal's docs/verifying.md describes
+each file here, and what passing does and does not prove.
+"""
 
 ITEM_COLUMNS = (
     "item",
@@ -40,6 +52,7 @@ def views(ledger: Ledger, project: str, included: set[int]) -> dict[str, Callabl
     )
     names = sorted(set(ledger.connection.scalars(tables.distinct())) - {"tracks"})
     return {
+        GUIDE: lambda file: file.write(GUIDE_TEXT.encode()),
         "configuration.json": lambda file: file.write(
             pretty({project: ledger.configuration.projects[project]})
         ),
@@ -82,6 +95,8 @@ def _table_rows(ledger: Ledger, project: str, table: str) -> Iterator[Sequence[C
     for position, chunk in ledger.chunks(project, table):
         last.update((chunk.key_of(row), position) for row in chain(chunk.rows, chunk.withdrawn))
         columns.update(dict.fromkeys(chain.from_iterable(chunk.rows)))
+        if len(columns) > MAX_TABLE_COLUMNS:
+            raise Unsound(f"Log entry {position} gives {table} over {MAX_TABLE_COLUMNS} columns.")
     yield "entry", "file", "in_force", *columns
     for position, chunk in ledger.chunks(project, table):
         for row in chunk.rows:

@@ -1,5 +1,7 @@
 """Checkpoints and receipts that someone kept. Only these can show that a log was never rewritten."""
 
+from collections.abc import Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from sqlalchemy import Connection
@@ -12,6 +14,17 @@ from tripseal_protocol.errors import Refused
 from tripseal_protocol.receipt import HEADER, open_receipt
 
 MAX_WITNESS_CHARACTERS = 2**16
+
+
+def check_one_history(connection: Connection, key: LogKey, notes: Mapping[str, str]) -> None:
+    """Given other bundles' checkpoints, by file name. One of a longer log is checked from its own side."""
+    for name, note in notes.items():
+        with suppress(Refused):  # another collector's
+            held = open_checkpoint(note, key)
+            if held.size <= log_size(connection) and checkpoint(connection, held.size) != held:
+                raise Unsound(
+                    f"The collector keeps two logs: its first {held.size} entries differ in {name}."
+                )
 
 
 def check_witness(connection: Connection, key: LogKey, path: Path) -> int:

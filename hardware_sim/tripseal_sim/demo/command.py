@@ -42,7 +42,10 @@ def demo(keep: Path | None) -> None:
     folder = shlex.quote(str(keep or "demo-collector"))
     if not keep:
         click.echo(f"This run's files are gone. To keep the next one's:\n  {program} demo --keep {folder}")
-    report = f"report {PROJECT} --year {commutes[0].start.year}"
-    for command in ("status", f"{report} --format csv", f"{report} --format json", "serve"):
+    year = f"{PROJECT} --year {commutes[0].start.year}"
+    reports = (f"report {year} --format csv", f"report {year} -o report.html")
+    for command in ("status", *reports, f"bundle {year} -o bundle.zip"):
         click.echo(f"  {program} -C {folder} {command}")
+    click.echo(f"  {program} verify bundle.zip")
+    click.echo(f"  {program} -C {folder} serve")
     click.echo(f"  {program}-sim --help")
