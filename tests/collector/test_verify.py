@@ -411,3 +411,8 @@ def test_a_ride_token_verifies_with_its_issuer_s_enrolment_and_not_without(
         del forgery.contents[position]
         said = run_tripseal("verify", forgery.write(tmp_path / "forged.zip"), exit_code=1).stderr
         assert f"Log entry {position} (" in said or "not enrolled" in said
+
+
+def test_a_bundle_of_imported_tracks_verifies_with_a_caution(tmp_path):
+    Examples(tmp_path, commute="vm0028").run("bundle", "commute", "--year", 2026, "-o", tmp_path / "b.zip")
+    assert "rest on imported tracks" in run_tripseal("verify", tmp_path / "b.zip").stdout

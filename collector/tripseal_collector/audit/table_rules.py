@@ -3,6 +3,7 @@
 from math import inf
 from typing import Any
 
+from tripseal_calc.framework.common_tables import TRACKS
 from tripseal_calc.framework.methodology import Methodology
 from tripseal_calc.framework.tables import Column
 from tripseal_collector.log.ledger import Ledger
@@ -11,6 +12,8 @@ from tripseal_collector.log.replay import Unsound
 
 def check_tables(ledger: Ledger, project: str, methodology: Methodology[Any]) -> None:
     for table in methodology.tables:
+        if table is TRACKS:  # logged as recordings, not as rows
+            continue
         columns = {field.name: field.column for field in table.fields}
         for position, chunk in ledger.chunks(project, table.name):
             where = f"Log entry {position} (rows of {table.name})"
