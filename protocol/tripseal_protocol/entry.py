@@ -22,6 +22,7 @@ class Entry(msgspec.Struct, frozen=True, omit_defaults=True):
     digest: Digest  # of the content; for a report, of its payload
     tags: tuple[str, ...] = ()
     days: tuple[int, int] | None = None  # a recording's first and last UTC day, counted from 1970
+    since_ms: TimeMs | None = None  # when an enrolment took effect, if that is not time_ms
 
 
 def tag(kind: str, name: str) -> str:

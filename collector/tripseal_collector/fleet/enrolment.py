@@ -99,8 +99,12 @@ def _enrol_invited(collector: Collector, envelope: Envelope) -> Statement:
                 raise _bad_token("has expired")
             if connection.execute(this_key).first():
                 raise Refused(Refusal.KEY_IN_USE, "this key has been enrolled before; enrol with a new one")
+            # It follows the key before it even if the clock has been set back.
+            before = current_key(connection, invitation.device)
+            since_ms = before.enrolled_ms + 1 if before and before.enrolled_ms >= now_ms() else None
             append_content(
-                connection, Enrolment(invitation.device, key.der, invitation.member, invitation.vehicle)
+                connection,
+                Enrolment(invitation.device, key.der, invitation.member, invitation.vehicle, since_ms),
             )
             connection.execute(invitations.update().where(this_invitation).values(used_by=key.keyid))
         row = connection.execute(this_key).one()

@@ -7,8 +7,11 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
+from sqlalchemy import inspect
+
 from tripseal_collector.home import DATABASE_FILE, Collector
 from tripseal_collector.setup import write_templates
+from tripseal_collector.storage.schema import metadata
 from tripseal_collector.times import now_ms
 from tripseal_protocol.checkpoint import LogKey
 from tripseal_protocol.durable import sync_folder
@@ -111,7 +114,16 @@ def _staging(parent: Path) -> Iterator[Path]:
         yield Path(folder)
 
 
-def _opened(folder: Path) -> Collector:
+@contextmanager
+def _opened(folder: Path) -> Iterator[Collector]:
     if fault := fault_in(folder / DATABASE_FILE):
         raise BadBackup(f"Its database is damaged: {fault}.")
-    return Collector(folder)
+    with Collector(folder) as collector:
+        with collector.database.reading() as connection:
+            found = {
+                table: {c["name"] for c in columns}
+                for (_, table), columns in inspect(connection).get_multi_columns().items()
+            }
+        if any(found.get(name) != set(table.c.keys()) for name, table in metadata.tables.items()):
+            raise BadBackup("Its database's tables are not a collector's.")
+        yield collector

@@ -40,7 +40,7 @@ def catch_up(replica: Database, live: Connection, key: LogKey) -> int:
         return log_size(copy)
 
 
-def _entries(live: Connection, start: int, *blobs: Column[bytes]) -> Iterator[Row[Any]]:
+def _entries(live: Connection, start: int, *blobs: Column[bytes]) -> Iterator[Row[*tuple[Any, ...]]]:
     # An edit by hand may have left text where bytes belong.
     rows = select(entries.c.position, entries.c.kind, *(cast(blob, LargeBinary) for blob in blobs))
     if start:

@@ -38,7 +38,7 @@ class Enrolment(Content, frozen=True, omit_defaults=True):
     public_key: bytes
     member: Name | None
     vehicle: Name | None
-    first_logged_ms: TimeMs | None = None  # when a restore lost the entry, and this one stands in for it
+    since_ms: TimeMs | None = None  # if not the entry's time, as when it stands in for one lost in a restore
 
     def tags(self) -> tuple[str, ...]:
         tags = [tag("key", digest(self.public_key)), tag("device", self.device)]

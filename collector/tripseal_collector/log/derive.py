@@ -54,9 +54,7 @@ def _enrol(connection: Connection, position: int, entry: Entry, enrolment: Enrol
     """A device's keys follow one another by enrolled_ms: after a restore they can be logged in any order."""
     own = keys.c.device == enrolment.device
     others_ms = connection.scalars(select(keys.c.enrolled_ms).where(own)).all()
-    time_ms = enrolment.first_logged_ms
-    if time_ms is None:
-        time_ms = max(entry.time_ms, max(others_ms, default=-1) + 1)  # even if the clock was set back
+    time_ms = entry.since_ms or entry.time_ms
     then_current = (keys.c.enrolled_ms <= time_ms) & (
         keys.c.replaced_ms.is_(None) | (keys.c.replaced_ms > time_ms)
     )

@@ -14,7 +14,7 @@ from tripseal_protocol.entry import Entry, days_of
 from tripseal_protocol.recording import Recording
 from tripseal_protocol.report import Report, decode_report
 
-from .contents import MAX_CONTENT_BYTES, Content, ImportedTrack
+from .contents import MAX_CONTENT_BYTES, Content, Enrolment, ImportedTrack
 
 C = TypeVar("C", bound=Content)
 
@@ -39,7 +39,8 @@ class Record(NamedTuple):
 
 def entry_of(content: Content, content_digest: str, time_ms: int) -> Entry:
     days = days_of(content.recording) if isinstance(content, ImportedTrack) else None
-    return Entry(content.kind, time_ms, content_digest, content.tags(), days)
+    since_ms = content.since_ms if isinstance(content, Enrolment) else None
+    return Entry(content.kind, time_ms, content_digest, content.tags(), days, since_ms)
 
 
 def open_content(packed: bytes, kind: type[C]) -> C:

@@ -1,0 +1,35 @@
+"""What an operator does to a collector's folder, wisely or not."""
+
+import sqlite3
+from contextlib import closing
+
+from tests.collector.running import run_tripseal
+
+
+def sql(folder, statement, *values):
+    with closing(sqlite3.connect(folder / "collector.db", timeout=60)) as connection, connection:
+        return connection.execute(statement, values).fetchall()
+
+
+def back_up(collector):
+    """Returns what restores that backup, and serves it at the same address."""
+    path = collector.folder.with_name("backup.zip")
+    collector.run("backup", "-o", path)
+
+    def restore():
+        collector.stop()
+        collector.folder = path.with_name(f"{collector.folder.name}-restored")
+        run_tripseal("restore", path, collector.folder)
+        collector.start()
+
+    return restore
+
+
+def report_csv(collector):
+    return collector.run("report", "commute", "--year", 2026, "--format", "csv").stdout
+
+
+def assert_verifies(collector):
+    bundle = collector.folder.with_name("bundle.zip")
+    collector.run("bundle", "commute", "--year", 2026, "-o", bundle)
+    return run_tripseal("verify", bundle, "--key", collector.home.log_key).stdout
