@@ -1,8 +1,12 @@
 """Equations that know their place in the methodology, and the record of their use."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, ParamSpec
+
+from .claims import Claim
+from .reasons import Reason
+from .tables import R, Row, Table
 
 A = ParamSpec("A")
 
@@ -39,6 +43,7 @@ class Verdict(NamedTuple):
     about: str
     finding: str
     passed: bool | None
+    reason: Reason | None = None  # that it gives the item
 
 
 class Workings:
@@ -47,6 +52,11 @@ class Workings:
     def __init__(self, kept: bool = True) -> None:
         self.kept = kept
         self.steps: list[Applied | Verdict] = []
+        self.rows: list[tuple[Table[Row], Row]] = []
+        self.parameters: list[str] = []
+        self.claims: list[Claim] = []  # that earlier projects were asked about
+        self.forgone: Workings | None = None
+        self.cost: str | None = None  # in words, where the item has no forgone_tco2
 
     def apply(self, about: str, equation: Equation[A], /, *args: A.args, **kwargs: A.kwargs) -> float:
         value = equation.function(*args, **kwargs)
@@ -54,11 +64,42 @@ class Workings:
             self.steps.append(Applied(about, equation, (*args, *kwargs.values()), value))
         return value
 
-    def check(self, about: str, passed: bool, finding: str) -> bool:
+    def check(self, about: str, passed: bool, finding: str, otherwise: Reason | None = None) -> bool:
         if self.kept:
-            self.steps.append(Verdict(about, finding, passed))
+            self.steps.append(Verdict(about, finding, passed, None if passed else otherwise))
         return passed
+
+    def fault(self, about: str, reason: Reason) -> None:
+        if self.kept:
+            self.check(about, False, f"{reason.code}: {reason.words}", reason)
+
+    def rule(self, about: str, passed: bool, demand: str, otherwise: Reason) -> None:
+        if passed:
+            self.check(about, True, demand)
+        else:
+            self.fault(about, otherwise)
 
     def note(self, about: str, finding: str) -> None:
         if self.kept:
             self.steps.append(Verdict(about, finding, None))
+
+    def cite(self, table: Table[R], rows: Iterable[R | None]) -> None:
+        """Name rows that the item rests on. A generator is run only if the workings are kept."""
+        if self.kept:
+            self.rows += [(table, row) for row in rows if row is not None]
+
+    def use(self, *parameters: str) -> None:
+        if self.kept:
+            self.parameters += parameters
+
+    def claim(self, *claims: Claim) -> None:
+        if self.kept:
+            self.claims += claims
+
+    def had_it_counted(self) -> "Workings":
+        """For the steps to what the item's reasons cost."""
+        if not self.kept:
+            return self
+        self.forgone = Workings()
+        self.forgone.rows, self.forgone.parameters = self.rows, self.parameters
+        return self.forgone

@@ -1,7 +1,7 @@
 """All that the collector knows of a methodology."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Generic
 
 from .advice import Adviser
@@ -35,6 +35,7 @@ class Methodology(Generic[P]):
     conditions: tuple[Condition, ...]  # those that need a document, named under [project.NAME.documents]
     readings: tuple[tuple[str, str], ...]  # subject, and how we read the text where it is open or wrong
     assess: Callable[[Inputs[P], int], Assessment]
+    remedies: Mapping[str, str] = field(default_factory=dict)  # what would mend each reason, by its code
     worksheets: tuple[Worksheet[P], ...] = ()
     adviser: Adviser[P] | None = None
     caveat: str = ""  # printed on every report

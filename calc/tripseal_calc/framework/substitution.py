@@ -46,8 +46,8 @@ class Substitution(msgspec.Struct, frozen=True):
     @property
     def sides(self) -> list[str]:
         """What equals signs join: the formula, its stages and its result, with none said twice."""
-        sides = list(dict.fromkeys((*self.stages, self.result.text)))
-        return [self.formula, *sides]
+        stages = self.stages if self.inputs else ()
+        return [self.formula, *dict.fromkeys((*stages, self.result.text))]
 
     @property
     def text(self) -> str:

@@ -197,7 +197,8 @@ def test_a_tenth_of_the_citys_cars_is_common_practice(similar, earned):
 
 def test_an_explained_scheme_shows_each_link_and_both_checks():
     [item] = Town().scheme().drive(without=(40, 55)).assess(explain={"s"}).items
-    verdicts = {step.about: step.passed for step in item.workings.steps if hasattr(step, "passed")}
-    assert [verdicts[f"Link {name}"] for name in ("00-10", "10-20", "20-30")] == [True, False, True]
+    steps = [step for step in item.workings.steps if hasattr(step, "passed")]
+    assert [step.passed for step in steps if step.finding.startswith("Link ")][:3] == [True, False, True]
+    verdicts = {step.reason.code if step.reason else step.about: step.passed for step in steps}
     assert (verdicts["Prediction"], verdicts["Ex post"], verdicts["gap"]) == (True, True, False)
     assert (item.details["planned_km"], item.details["confirmed_links"], item.entries) == (2.0, 3, (0,))

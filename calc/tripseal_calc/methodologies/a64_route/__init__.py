@@ -11,6 +11,7 @@ from .declarations import CAVEAT, CONDITIONS, READINGS
 from .equations import EQUATIONS
 from .parameters import RouteParameters
 from .reasons import REASONS
+from .remedies import REMEDIES
 from .tables import TABLES
 from .worksheets import WORKSHEETS
 from .year import assess
@@ -23,6 +24,7 @@ METHODOLOGY = Methodology(
     parameters=RouteParameters,
     tables=TABLES,
     reasons=REASONS,
+    remedies=REMEDIES,
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

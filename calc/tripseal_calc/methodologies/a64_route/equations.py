@@ -183,7 +183,7 @@ def surviving_vehicles(scrapped: float, registered: float) -> float:
     return (1 - scrapped) * registered
 
 
-@equation("Eq. 29", "T_next = T + L ÷ v", "s", T="s", L=KM, v="km/h")
+@equation("Eq. 29", "T_next = T + 3600 · L ÷ v", "s", T="s", L=KM, v="km/h")
 def next_link_time(time_s: float, length_km: float, speed_kmh: float) -> float:
     return time_s + 3600 * length_km / speed_kmh
 
@@ -203,9 +203,9 @@ def stratum_weight(population: int, all_schemes: int) -> float:
     return population / all_schemes
 
 
-@equation("Eq. 33", "mean = Σ E_PKM ÷ A", T_KM, E_PKM=T_KM)
-def stratum_mean(t_per_km: Values) -> float:
-    return math.fsum(t_per_km) / len(t_per_km)
+@equation("Eq. 33", "mean = Σ E_PKM ÷ A", T_KM, E_PKM=T_KM, A=SCHEMES)
+def stratum_mean(t_per_km: Values, size: int) -> float:
+    return math.fsum(t_per_km) / size
 
 
 @equation("Eq. 34", "ER = BE - AE - ΔE_deduct", T, BE=T, AE=T, ΔE_deduct=T)

@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from math import fsum
 from typing import NamedTuple
 
@@ -17,6 +16,7 @@ from . import equations as eq
 from . import reasons
 from .drives import UNTRACKED, Drive
 from .evidence import Evidence
+from .narration import cite_speeds, describe_scheme
 from .observed_speeds import Speeds
 from .odometer import Odometer
 from .schemes import Scheme
@@ -90,7 +90,9 @@ class _Tally:
                 self.odometer(scheme).count(route, links)
         listed = [reason for reason in reasons.REASONS if reason in faults]
         if workings.kept:
-            self._narrate(scheme, drive, listed, km, workings)
+            describe_scheme(workings, self._inputs, scheme, drive, listed)
+            cite_speeds(workings, self._inputs, scheme, speeds or ())
+            workings.claim(*claims)
         self.counted.items.append(
             Item(
                 item=scheme.name,
@@ -137,33 +139,11 @@ class _Tally:
 
     def _deduct(self, scheme: Scheme, links: Floats, verified: Verified, workings: Workings) -> None:
         factors = [verified.t_per_km[int(place)] for place in links[:, 0]]
-        about = "Its confirmed links, for the deduction"
+        about = "Its confirmed links, which add to D_wrong and the deduction"
         self.counted.wrong_tco2.append(
             workings.apply(about, eq.route_emissions, _lengths_km(scheme, links), factors)
         )
         self.counted.wrong_km.append(_km(scheme, links))
-
-    def _narrate(
-        self, scheme: Scheme, drive: Drive, faults: Sequence[Reason], km: float, workings: Workings
-    ) -> None:
-        def clock(time_s: float | None) -> str:
-            zone = self._inputs.project.zone
-            return "unseen" if time_s is None else f"at {datetime.fromtimestamp(time_s, zone):%H:%M:%S}"
-
-        if scheme.problem:
-            workings.note("The plan", scheme.problem)
-        if drive.recalculates:
-            workings.note("The plan", f"Its kilometres count under {drive.recalculates}.")
-        if (route := scheme.prompted) and (confirmation := drive.confirmation):
-            for link, length_km, found in zip(route.links, route.lengths_km, confirmation.links, strict=True):
-                finding = f"{length_km:g} km, entry {clock(found.entry_s)}, exit {clock(found.exit_s)}"
-                verdict = found.verdict.replace("_", " ").replace("credited", "confirmed")
-                workings.check(f"Link {link}", verdict == "confirmed", f"{finding}: {verdict}.")
-            if confirmation.deviated_s is not None:
-                workings.note("The track", f"It left the route {clock(confirmation.deviated_s)}.")
-        for reason in faults:
-            workings.check(reason.code, False, reason.words)
-        workings.note("Credited", f"It adds {km:.4f} km to L. Tonnes are computed for the year.")
 
 
 def _lengths_km(scheme: Scheme, links: Floats) -> list[float]:

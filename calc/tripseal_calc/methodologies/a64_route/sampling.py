@@ -86,7 +86,7 @@ def sample(
         routes = [lowest_per_km(scheme, frame.observed[scheme] or (), curve) for scheme in schemes]
         drawn += [(name, scheme.name, *route) for scheme, route in zip(schemes, routes, strict=True)]
         samples[name] = values = [t_per_km for _, t_per_km in routes]
-        mean, deviation = workings.apply(name, eq.stratum_mean, values), stdev(values)
+        mean, deviation = workings.apply(name, eq.stratum_mean, values, len(values)), stdev(values)
         error = workings.apply(name, eq.standard_error, deviation, len(values), population)
         margin = workings.apply(name, eq.margin_of_error, z, error, mean)
         precise = at_most(margin, parameters.sampling_margin)
@@ -133,7 +133,7 @@ def _variation(stratum: Stratum, before: Samples, parameters: RouteParameters, w
         )
         return parameters.default_variation
     about = f"{stratum.name}, the round before"
-    return workings.apply(about, eq.squared_variation, stdev(values), eq.stratum_mean(values))
+    return workings.apply(about, eq.squared_variation, stdev(values), eq.stratum_mean(values, len(values)))
 
 
 def _size(stratum: Stratum, variation: float, parameters: RouteParameters, workings: Workings) -> int:

@@ -31,6 +31,7 @@ class Scheme(msgspec.Struct, kw_only=True, eq=False, gc=False):
     routes: tuple[Route, ...]  # none if any is bad
     zones: tuple[str | None, str | None]
     entry: int | None = None  # of the signed report that holds it
+    rows: Sequence[SchemeRoute] = ()  # or of the table
     faults: tuple[Reason, ...] = ()
     problem: str | None = None  # what makes it a bad plan
     resent: bool = False  # a duplicate with the same route, which interrupts nothing
@@ -109,6 +110,7 @@ class Schemes:
             vehicle=fittings.vehicle(rows[0].device, departed_s),
             departed_s=departed_s,
             offered=len(rows),
+            rows=rows,
             routes=(),
             zones=(min(origins, default=None), min(destinations, default=None)),
         )

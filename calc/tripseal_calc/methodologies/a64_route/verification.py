@@ -29,6 +29,7 @@ def verify(scheme: Scheme, speeds: Sequence[Speeds], curve: SpeedCurve, workings
     place = scheme.routes.index(prompted)
     predicted_tco2, lowest = None, False
     if all(route.predicted_kmh for route in scheme.routes):
+        workings.note("Prediction", "A link's EF is read at its speed from the city's curve (Eq. 25).")
         prediction = predict(scheme.routes, curve, workings)
         predicted_tco2, lowest = prediction.tco2[place], prediction.lowest[place]
     else:

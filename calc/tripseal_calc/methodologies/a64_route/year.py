@@ -14,7 +14,9 @@ from .baseline_factor import RATED_YEARS
 from .baselines import baselines
 from .evidence import Evidence
 from .factors import Factors, factors_of
+from .forgone import with_costs
 from .items import Counted, count
+from .narration import describe_part
 from .parameters import RouteParameters
 from .stock import unregistered_years
 from .tables import FUEL_RATINGS
@@ -49,6 +51,9 @@ def assess(inputs: Inputs[RouteParameters], year: int) -> Assessment:
     baseline_t = workings.apply(about, eq.baseline_emissions, totals.conservative_t, totals.adjusted_t)
     wrong = _deduction(counted, factors, workings)
     workings.apply(about, eq.reductions, baseline_t, totals.activity_t, wrong["E_deduct"].value)
+    for item in counted.items:
+        if item.workings:
+            describe_part(item.workings, item, counted.km, baseline_t - totals.activity_t)
     petrol = factors.baseline.petrol
     terms = {
         "L": Term(counted.km, eq.KM, "¶75", L_ABOUT),
@@ -69,7 +74,7 @@ def assess(inputs: Inputs[RouteParameters], year: int) -> Assessment:
         project_tco2=totals.activity_t,
         deduction_tco2=wrong["E_deduct"].value,
         terms=terms,
-        items=counted.items,
+        items=with_costs(counted.items, counted.km, baseline_t - totals.activity_t),
         workings=workings,
         tables=(*factors.baseline.tables, *factors.activity.tables),
         conditions=(*conditions, _speed_factor_age(factors)),

@@ -11,6 +11,7 @@ from .declarations import CONDITIONS, READINGS
 from .equations import EQUATIONS
 from .parameters import GasParameters
 from .reasons import REASONS
+from .remedies import REMEDIES
 from .tables import TABLES
 from .year import assess
 
@@ -22,6 +23,7 @@ METHODOLOGY = Methodology(
     parameters=GasParameters,
     tables=TABLES,
     reasons=REASONS,
+    remedies=REMEDIES,
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

@@ -20,6 +20,7 @@ class Tonnes(NamedTuple):
 def monitored(
     gas_m3: Sequence[float], parameters: GasParameters, workings: Workings = UNKEPT, about: str = "fill"
 ) -> Tonnes:
+    workings.use("gasoline_kg_co2_per_gal", "gas_m3_per_gal", "gas_kg_co2_per_m3")
     baseline_tco2 = workings.apply(
         about, eq.baseline, gas_m3, parameters.gasoline_kg_co2_per_gal, parameters.gas_m3_per_gal
     )

@@ -15,6 +15,7 @@ from .emissions import UNKEPT, monitored
 from .fills import Fill
 from .parameters import GasParameters
 from .reasons import GAS_EXCEEDS_DISTANCE
+from .tables import RECORD_CHECKS, REFUELS, VEHICLES
 
 
 def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs[GasParameters]) -> Item:
@@ -26,6 +27,7 @@ def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs
         baseline_tco2, project_tco2, _ = monitored([credited_m3], parameters, workings)
     # A repeated record loses nothing that was ever burnt, and an impossible volume loses an unknown amount.
     lost_m3 = 0.0 if fill.repeats or not fill.fits_tank else record.volume_m3 - credited_m3
+    forgone = monitored([lost_m3], parameters, workings.had_it_counted()) if lost_m3 else None
     flags = [GAS_EXCEEDS_DISTANCE] if month and not month.plausible else []
     return Item(
         item=fill.name,
@@ -35,7 +37,7 @@ def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs
         reasons=tuple(sorted(reason.code for reason in found + flags)),
         baseline_tco2=baseline_tco2,
         project_tco2=project_tco2,
-        forgone_tco2=monitored([lost_m3], parameters).reductions_tco2 if lost_m3 else None,
+        forgone_tco2=forgone.reductions_tco2 if forgone else None,
         shares=(Share(record.vehicle, baseline_tco2, project_tco2),) if credited else (),
         claims=(claim_of(fill),) if credited else (),
         details={
@@ -51,14 +53,18 @@ def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs
 
 def _narrated(fill: Fill, month: Month | None, inputs: Inputs[GasParameters]) -> Workings:
     workings = Workings()
+    workings.cite(REFUELS, [fill.record])
+    workings.cite(VEHICLES, [fill.vehicle])
+    workings.cite(RECORD_CHECKS, [fill.finding])
+    workings.claim(claim_of(fill))
     for fact in _facts(fill, inputs.project):
         workings.note("fill", fact)
     for holds, reason, demand in rules(fill, inputs.project, inputs.claims):
-        workings.check("fill", holds, demand if holds else f"{reason.code}: {reason.words}")
+        workings.rule("fill", holds, demand, reason)
     if month:
         finding = f"In {month.name}, {month.gas_m3:g} m³ was bought and {month.km:,.1f} km recorded."
         flag = "" if month.plausible else f"{GAS_EXCEEDS_DISTANCE.code}: "
-        workings.check("cross-check", month.plausible, flag + finding)
+        workings.check("cross-check", month.plausible, flag + finding, GAS_EXCEEDS_DISTANCE)
     return workings
 
 

@@ -8,6 +8,7 @@ from tripseal_calc.framework.areas import Areas
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Inputs
 from tripseal_calc.framework.reasons import Reason
+from tripseal_calc.framework.substitution import number
 from tripseal_calc.framework.thresholds import at_most
 from tripseal_calc.roads.network import Nearest, RoadNetwork
 
@@ -89,15 +90,17 @@ class Distances:
             ridden_km, ridden_by, words = leg.recorded_km, "record", "as the record states"
         elif self._parameters.average_ride_km is not None:
             ridden_km, ridden_by, words = self._parameters.average_ride_km, "average", "the average ride"
+            workings.use("average_ride_km")
         else:
             return None
-        workings.note("ridden km", f"{ridden_km:g} km, {words} (§10.1.2 (2)).")
+        workings.note("ridden km", f"{number(ridden_km)} km, {words} (§10.1.2 (2)).")
         road_km, road_by = self._road_km(way), "dijkstra"
         if road_km is None:
             road_km = workings.apply("road km", eq.road_km_by_ratio, ridden_km, self._parameters.route_ratio)
             road_by = "route_ratio"
+            workings.use("route_ratio")
         else:
-            workings.note("road km", f"{road_km:g} km, the shortest drive between those nodes (§10.1.1 (2)).")
+            workings.note("road km", f"{number(road_km)} km, the shortest drive between them (§10.1.1 (2)).")
         baseline_tco2 = workings.apply("ride", eq.ride_baseline, self._baseline.t_per_pkm, road_km)
         project_tco2 = workings.apply("ride", eq.ride_project, self._tram.t_per_pkm, ridden_km)
         return Figures(ridden_km, ridden_by, road_km, road_by, baseline_tco2, project_tco2)

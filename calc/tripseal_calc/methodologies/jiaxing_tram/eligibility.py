@@ -14,9 +14,10 @@ from tripseal_calc.framework.results import Cell, Item, Share
 
 from . import reasons
 from .distances import Distances, Measure
+from .factors import baseline_factor, tram_factor
 from .journeys import Journey, Leg
 from .parameters import TramParameters
-from .tables import RIDERS
+from .tables import RIDERS, RIDES, STOPS, TAPS
 
 EARLIEST = date(2020, 9, 22)  # §6.1
 DEMANDS = {
@@ -109,7 +110,7 @@ class Judge:
             shares=(Share(journey.rider, earned.baseline_tco2, earned.project_tco2),) if earned else (),
             claims=(claim,) if credited else (),
             details=self._details(journey.leg, journey.evidence, credited),
-            workings=self._workings(journey, end_s, found, overlapped) if explained else None,
+            workings=self._workings(journey, claim, found, overlapped) if explained else None,
         )
 
     def _describe(self, leg: Leg, evidence: str, credited: bool) -> Mapping[str, Cell]:
@@ -126,24 +127,29 @@ class Judge:
         }
 
     def _workings(
-        self, journey: Journey, end_s: float, found: tuple[Reason, ...], overlapped: str | None
+        self, journey: Journey, claim: Claim, found: tuple[Reason, ...], overlapped: str | None
     ) -> Workings:
-        workings = Workings()
+        workings, end_s = Workings(), claim.end_s
+        workings.cite(RIDES, [journey.ticket])
+        workings.cite(TAPS, journey.taps)
+        workings.cite(RIDERS, (row for row in self._inputs.rows(RIDERS) if row.rider == journey.rider))
+        stops = {journey.leg.from_stop, journey.leg.to_stop} - {None}
+        workings.cite(STOPS, (row for row in self._inputs.rows(STOPS) if {row.stop, row.station} & stops))
+        workings.claim(claim)
         lasts = "lasts" if journey.end_s is not None else "has no alighting time, and is taken to last"
         evidence = journey.evidence.replace(" ", " and ").replace("_", " ")
         workings.note(
             "ride", f"Known from its {evidence}. It {lasts} {(end_s - journey.start_s) / 60:.1f} min."
         )
         for reason in dict.fromkeys((*DEMANDS, *found)):
-            words = f"{reason.code}: {reason.words}" if reason in found else DEMANDS[reason]
-            if reason.effect == "flags":
-                workings.note("ride", words)
-            else:
-                workings.check("ride", reason not in found, words)
+            workings.rule("ride", reason not in found, DEMANDS.get(reason, ""), reason)
         if overlapped:
             workings.note("ride", f"The earlier ride is {overlapped}.")
-        if self._outcome(found)[0]:
-            self._distances.explain(journey.leg, workings)
+        if reasons.SAME_STOP not in found:
+            reckoning = workings if self._outcome(found)[0] else workings.had_it_counted()
+            baseline_factor(self._inputs, reckoning)
+            tram_factor(self._inputs, reckoning)
+            self._distances.explain(journey.leg, reckoning)
         return workings
 
 

@@ -21,6 +21,8 @@ def baseline_factor(inputs: Inputs[TramParameters], workings: Workings) -> Facto
     if not classes:
         return _stated(project, "baseline_kg_co2_per_pkm", about, workings)
     _refuse_both(project, "baseline_kg_co2_per_pkm", "the cars table")
+    workings.cite(CARS, classes)
+    workings.use("car_occupancy")
     cars, occupancy = [row.cars for row in classes], project.parameters.car_occupancy
     if not any(cars):
         raise MissingInput("Every row of the cars table has 0 cars. Import the base year's counts.")
@@ -47,6 +49,8 @@ def tram_factor(inputs: Inputs[TramParameters], workings: Workings) -> Factor:
     else:
         basis, energy_mwh, t_per_mwh = "tram_energy_mwh", [project.need("tram_energy_mwh")], [grid]
     _refuse_both(project, "tram_kg_co2_per_pkm", basis)
+    workings.cite(ENERGY, uses)
+    workings.use("tram_energy_mwh", "tram_passenger_km", "grid_t_co2_per_mwh")
     factor = workings.apply(about, eq.tram_factor, energy_mwh, t_per_mwh, project.need("tram_passenger_km"))
     return Factor(factor, f"{basis} and tram_passenger_km")
 
@@ -67,6 +71,7 @@ def _car_t_per_km(row: CarClass, project: Project[TramParameters], workings: Wor
     if row.kg_co2_per_km is not None:
         return row.kg_co2_per_km / 1000
     assert row.l_per_100km is not None, "a row has one or the other"
+    workings.use("gasoline_kg_co2_per_l")
     t_per_l = project.need("gasoline_kg_co2_per_l") / 1000
     return workings.apply(f"cars of {row.displacement}", eq.car_factor, row.l_per_100km / 100, t_per_l)
 

@@ -36,6 +36,8 @@ class Journey(msgspec.Struct, frozen=True, gc=False):
     reasons: tuple[Reason, ...] = ()
     ticketed: bool = True  # if not, it is only listed, and stands in no other ride's way
     entries: tuple[int, ...] = ()
+    ticket: Ride | None = None
+    taps: tuple[Tap, ...] = ()
 
 
 def stamp(time_s: float) -> str:
@@ -49,7 +51,7 @@ def from_tickets(rides: Iterable[Ride], start_s: float, end_s: float) -> Iterato
         alighted_s = row.alighted_at.timestamp() if row.alighted_at else None
         if boarded_s < end_s and (alighted_s or boarded_s) >= start_s:
             leg = Leg(row.from_stop, row.to_stop, row.line, row.distance_km)
-            yield Journey(boarded_s, row.ride, row.rider or "", alighted_s, leg, "ticket")
+            yield Journey(boarded_s, row.ride, row.rider or "", alighted_s, leg, "ticket", ticket=row)
 
 
 class _Tapped(NamedTuple):
@@ -104,13 +106,17 @@ def _ride(boarded: _Tapped, alighted: _Tapped | None) -> Journey:
     time_s, tap = boarded
     if alighted is None:
         leg = Leg(tap.stop, None, tap.line)
-        return Journey(time_s, _name(boarded), tap.rider, None, leg, "taps", (reasons.NO_TAP_OUT,))
+        return Journey(
+            time_s, _name(boarded), tap.rider, None, leg, "taps", (reasons.NO_TAP_OUT,), taps=(tap,)
+        )
     leg = Leg(tap.stop, alighted.tap.stop, tap.line or alighted.tap.line)
-    return Journey(time_s, _name(boarded), tap.rider, alighted.time_s, leg, "taps")
+    return Journey(time_s, _name(boarded), tap.rider, alighted.time_s, leg, "taps", taps=(tap, alighted.tap))
 
 
 def _stray(tapped: _Tapped, reason: Reason) -> Journey:
     time_s, tap = tapped
     from_stop, to_stop = (tap.stop, None) if tap.direction == "in" else (None, tap.stop)
     leg = Leg(from_stop, to_stop, tap.line, recorded_km=0)
-    return Journey(time_s, _name(tapped), tap.rider, time_s, leg, "taps", (reason,), ticketed=False)
+    return Journey(
+        time_s, _name(tapped), tap.rider, time_s, leg, "taps", (reason,), ticketed=False, taps=(tap,)
+    )

@@ -10,6 +10,7 @@ from .declarations import CONDITIONS, READINGS
 from .equations import EQUATIONS
 from .parameters import ElectricParameters
 from .reasons import REASONS
+from .remedies import REMEDIES
 from .tables import TABLES
 from .worksheets import WORKSHEETS
 from .year import assess
@@ -22,6 +23,7 @@ METHODOLOGY = Methodology(
     parameters=ElectricParameters,
     tables=TABLES,
     reasons=REASONS,
+    remedies=REMEDIES,
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

@@ -8,13 +8,14 @@ from math import fsum
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Inputs, Span
 from tripseal_calc.framework.reasons import Reason
+from tripseal_calc.framework.substitution import number
 
 from . import equations as eq
 from . import reasons
 from .factors import Factors
 from .parameters import ElectricParameters
 from .records import Days, Records, lasts_into
-from .tables import Vehicle
+from .tables import SURVEY, Vehicle
 from .trips import driven
 
 
@@ -35,15 +36,18 @@ def monitored(
     inputs: Inputs[ElectricParameters], records: Records, days: Days, workings: Workings
 ) -> Activity:
     activity = _charged(inputs, records, days, workings)
-    if records.distance_km is None:
+    if records.distance is None:
         return _with_trips(activity, inputs, records, workings)
-    km = records.distance_km * days.share
-    workings.note("distance", f"distances gives {records.distance_km:,.1f} km, of which {km:,.1f} km count.")
+    whole_km = records.distance.distance_km
+    km = whole_km * days.share
+    workings.note("distance", f"distances gives {number(whole_km)} km, of which {number(km)} km count.")
     return replace(activity, distance_km=km, distance_from="distances")
 
 
 def surveyed(group: Vehicle, registered: int, factors: Factors, days: Days, workings: Workings) -> Activity:
     survey, parameters = factors.surveys[group.category], factors.parameters
+    workings.cite(SURVEY, factors.answers[group.category])
+    workings.use("sampling_error", "group_count")
     workings.apply("survey", eq.yamane_sample_size, survey.population, parameters.sampling_error)
     workings.note(
         "survey",
@@ -59,6 +63,9 @@ def surveyed(group: Vehicle, registered: int, factors: Factors, days: Days, work
         vehicles = workings.apply(
             "group", eq.vehicles_by_survival, registered, parameters.survival_rate, years
         )
+    workings.note(
+        "group", f"EC and DD are those totals ÷ {survey.used} vehicles · {number(days.share)} of the year."
+    )
     by_month = Counter((days.first + timedelta(days=n)).month for n in range(days.number))
     return Activity(
         days=days,

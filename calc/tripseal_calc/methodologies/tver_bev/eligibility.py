@@ -32,7 +32,7 @@ def vehicle_rules(vehicle: Vehicle, parameters: ElectricParameters) -> Iterator[
         reasons.TYPE_DIFFERS,
         f"Its type is {vehicle.type}, and the replaced vehicle's is {vehicle.baseline_type}.",
     )
-    yield Rule(vehicle.type != "bus", reasons.BUS, f"Its type is {vehicle.type}.")
+    yield Rule(vehicle.type != "bus", reasons.BUS, f"Its type, {vehicle.type}, must not be bus.")
     yield _near(
         "rating", vehicle.rating, vehicle.baseline_rating, parameters.rating_tolerance, reasons.RATING_DIFFERS
     )

@@ -3,12 +3,13 @@
 from typing import NamedTuple
 
 from tripseal_calc.framework.equations import Workings
+from tripseal_calc.framework.substitution import number
 
 from . import equations as eq
 from .activity import Activity
 from .factors import Factors
 from .records import Records
-from .tables import Category, Vehicle
+from .tables import CATEGORIES, Category, Vehicle
 
 CLAUSES = {
     "service": "Eq. 1, Eq. 2, Eq. 6",
@@ -32,6 +33,8 @@ def tonnes(
     """None where the vehicle's records are too few to tell."""
     if not activity.energy_kwh:
         return None
+    workings.cite(CATEGORIES, [factors.categories.get(vehicle.category)])
+    workings.use("baseline_option", "natural_gas_tco2_per_gj", "grid_tco2_per_mwh")
     match factors.parameters.baseline_option:
         case "service":
             return _by_service(factors.category(vehicle), records, activity, factors, workings)
@@ -57,6 +60,8 @@ def _by_service(
         before.load,
         before.average_km,
     )
+    share = number(activity.days.share)
+    workings.note("baseline", f"P is each route's yearly load · {share}, the share of days that count.")
     loads = [route.load * activity.days.share for route in routes]
     return Tonnes(
         workings.apply("baseline", eq.baseline_by_service, loads, factor, [r.average_km for r in routes]),
@@ -72,11 +77,11 @@ def _by_distance(
     if not activity.distance_km:
         return None
     driven = activity.distance_km, activity.vehicles
+    t_per_km = baseline_t_per_km(category, factors, workings)
+    baseline_tco2 = workings.apply("baseline", eq.baseline_by_distance, t_per_km, *driven)
     kwh_per_km = workings.apply("project", eq.specific_consumption, activity.energy_kwh, activity.distance_km)
     return Tonnes(
-        workings.apply(
-            "baseline", eq.baseline_by_distance, baseline_t_per_km(category, factors, workings), *driven
-        ),
+        baseline_tco2,
         workings.apply(
             "project", eq.project_by_distance, _project_t_per_km(kwh_per_km, factors, workings), *driven
         ),
@@ -97,6 +102,10 @@ def _by_charging(category: Category, activity: Activity, factors: Factors, worki
 
 
 def baseline_t_per_km(category: Category, factors: Factors, workings: Workings) -> float:
+    workings.use("improvement_rate")
+    workings.note(
+        "baseline", f"t runs from {category.data_year}, the category's data_year, to {factors.year}."
+    )
     return workings.apply(
         "baseline",
         eq.baseline_factor,
@@ -110,6 +119,7 @@ def baseline_t_per_km(category: Category, factors: Factors, workings: Workings) 
 
 def _project_t_per_km(kwh_per_km: float, factors: Factors, workings: Workings) -> float:
     grid = _grid(factors, workings)
+    workings.use("transmission_loss")
     return workings.apply(
         "project", eq.project_factor, kwh_per_km, grid, factors.parameters.transmission_loss
     )

@@ -115,7 +115,7 @@ def vehicles_by_survival(registered: int, rate: float, years: int) -> float:
     return registered * rate**years
 
 
-@equation("Appendix 1", "n = N ÷ (1 + N · e²)", "vehicles", N="vehicles", e="")
+@equation("Appendix 1", "n = round(N ÷ (1 + N · e²))", "vehicles", N="vehicles", e="")
 def yamane_sample_size(population: float, error: float) -> float:
     """Rounded half up, in exact fractions so that a half cannot flip."""
     if not population:

@@ -10,7 +10,16 @@ from tripseal_calc.framework.project import MissingInput
 
 from . import equations as eq
 from .parameters import ElectricParameters
-from .tables import BASELINE_FLEET, CATEGORIES, SURVEY, VEHICLES, Category, ComparableVehicle, Vehicle
+from .tables import (
+    BASELINE_FLEET,
+    CATEGORIES,
+    SURVEY,
+    VEHICLES,
+    Category,
+    ComparableVehicle,
+    SurveyedVehicle,
+    Vehicle,
+)
 
 
 class Survey(NamedTuple):
@@ -44,6 +53,10 @@ class Factors:
         self.comparable: dict[str, list[ComparableVehicle]] = defaultdict(list)
         for comparable in inputs.rows(BASELINE_FLEET):
             self.comparable[comparable.category].append(comparable)
+        self.answers: dict[str, list[SurveyedVehicle]] = defaultdict(list)
+        for answer in inputs.rows(SURVEY):
+            if answer.year == year:
+                self.answers[answer.category].append(answer)
         self.surveys = self._surveys(inputs)
         self._fuel_per_km: dict[str, float] = {}
 
@@ -88,6 +101,7 @@ class Factors:
                 f"and {survey.used} drove). To draw them: "
                 f"`tripseal worksheet {self.project.name} sample --year {self.year}`."
             )
+        workings.cite(SURVEY, self.answers[category.category])
         about = f"category {category.category}"
         return workings.apply(about, eq.specific_consumption, survey.energy_kwh, survey.distance_km)
 
@@ -104,6 +118,7 @@ class Factors:
             raise MissingInput(f"baseline_fleet gives distance_km for only some of {name}. Give all or none.")
         weights = [(1 if sampled else row.count or 1) * (row.distance_km or 1) for row in rows]
         share = 1.0 if sampled else self.parameters.top_share
+        workings.cite(BASELINE_FLEET, rows)
         fuels = [row.fuel_per_km for row in rows]
         return workings.apply(f"category {name}", eq.most_efficient_mean, fuels, weights, share)
 
@@ -111,10 +126,7 @@ class Factors:
         populations: Counter[str] = Counter()
         for vehicle in inputs.rows(VEHICLES):
             populations[vehicle.category] += (vehicle.registered or 1) * in_service(vehicle, self.year)
-        answers = defaultdict(list)
-        for row in inputs.rows(SURVEY):
-            if row.year == self.year:
-                answers[row.category].append(row)
+        answers = self.answers
         return {
             name: Survey(
                 population,

@@ -11,7 +11,17 @@ from tripseal_calc.framework.inputs import Inputs, Span
 from tripseal_calc.framework.project import Project
 
 from .parameters import ElectricParameters
-from .tables import BASELINE_SERVICE, CHARGES, DISTANCES, LOADS, BaselineService, Charge, Load, Vehicle
+from .tables import (
+    BASELINE_SERVICE,
+    CHARGES,
+    DISTANCES,
+    LOADS,
+    BaselineService,
+    Charge,
+    Load,
+    Vehicle,
+    YearlyDistance,
+)
 from .trips import DAY_S, Window
 
 ONE_DAY = timedelta(days=1)
@@ -53,7 +63,7 @@ class Records:
 
     name: str | None = None  # as the first record of that year spells it
     charges: list[Charge] = field(default_factory=list)
-    distance_km: float | None = None
+    distance: YearlyDistance | None = None
     loads: dict[str, Load] = field(default_factory=dict)  # by route
     service: BaselineService | None = None
     spans: list[Span] = field(default_factory=list)
@@ -77,7 +87,7 @@ def records_by_plate(inputs: Inputs[ElectricParameters], year: int) -> dict[str,
             of(charge.vehicle).charges.append(charge)
     for distance in sorted(inputs.rows(DISTANCES), key=lambda row: -row.distance_km):
         if distance.year == year:
-            of(distance.vehicle).distance_km = distance.distance_km
+            of(distance.vehicle).distance = distance
     for load in sorted(inputs.rows(LOADS), key=lambda row: -row.load * row.average_km):
         if load.year == year:
             of(load.vehicle).loads[load.route] = load

@@ -10,6 +10,7 @@ from .declarations import CONDITIONS, READINGS
 from .equations import EQUATIONS
 from .parameters import CarpoolParameters
 from .reasons import REASONS
+from .remedies import REMEDIES
 from .tables import TABLES
 from .year import assess
 
@@ -21,6 +22,7 @@ METHODOLOGY = Methodology(
     parameters=CarpoolParameters,
     tables=TABLES,
     reasons=REASONS,
+    remedies=REMEDIES,
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

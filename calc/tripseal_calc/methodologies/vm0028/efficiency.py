@@ -3,6 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 
+from tripseal_calc.framework.substitution import number
 from tripseal_calc.framework.thresholds import at_least
 
 from .facts import FuelReading, SubTrip
@@ -67,3 +68,14 @@ class FuelHistory:
         if at_least(km, self._parameters.measured_min_km):
             return litres / km
         return min(litres / km, published_l_per_km(vehicle))
+
+    def basis(self, vehicle: Vehicle, before_s: float) -> str:
+        """`baseline_l_per_km`, in words."""
+        litres, km = self.measured(vehicle, before_s)
+        published = f"the published {number(published_l_per_km(vehicle))} L/km, the mean of city and highway"
+        measured = f"{number(litres)} L ÷ {number(km)} km, measured on its recent credited sub-trips"
+        if km <= 0:
+            return f"V is {published}: no recent credited sub-trip measured its fuel (§9.2)."
+        if at_least(km, least_km := self._parameters.measured_min_km):
+            return f"V is {measured} (§9.2)."
+        return f"With under {least_km:g} km measured, V is the lower of {measured}, and {published} (§9.2)."

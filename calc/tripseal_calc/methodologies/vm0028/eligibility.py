@@ -40,8 +40,7 @@ class Ruling:
     def require(self, about: str, passed: bool, otherwise: Reason, demand: str) -> bool:
         if not passed:
             self.reasons.add(otherwise)
-        if self.workings.kept:
-            self.workings.check(about, passed, demand if passed else f"{otherwise.code}: {otherwise.words}")
+        self.workings.rule(about, passed, demand, otherwise)
         return passed
 
 
@@ -72,7 +71,7 @@ class Judge:
         if ruling.require(
             about, sub_trip.mil is not None, reasons.MIL_UNKNOWN, "The warning light was read."
         ):
-            ruling.require(about, not sub_trip.mil, reasons.MIL_ON, "It stayed off.")
+            ruling.require(about, not sub_trip.mil, reasons.MIL_ON, "The warning light stayed off.")
         if ruling.require(about, bool(vins), reasons.NO_VIN, "A member reported the VIN."):
             ruling.require(about, len(vins) == 1, reasons.SEVERAL_VINS, "No other was reported.")
             registered = all(vin in register.by_vin for vin in vins)
@@ -82,7 +81,7 @@ class Judge:
         additional = all(any(map(register.additional, areas)) for areas in ends if areas)
         ruling.require(about, additional, reasons.AREA_NOT_ADDITIONAL, "No area fails common practice.")
         if sub_trip.distance_mismatch:
-            ruling.reasons.add(common.DISTANCE_MISMATCH)
+            ruling.require(about, False, common.DISTANCE_MISMATCH, "")
         if vehicle := register.vehicle(sub_trip):
             name, start_s = subject("vehicle", vehicle.vehicle), sub_trip.start_s
             if ruling.claims and ruling.claims[-1].subject == name and ruling.claims[-1].end_s == start_s:
@@ -102,6 +101,8 @@ class Judge:
         ruling.require(about, not lapsed, reasons.CONFIRMATION_LAPSED, "The confirmation holds.")
         if survey.ineligible:
             ruling.require(about, False, survey.ineligible, "")
+        else:
+            ruling.workings.check(about, True, "That mode has a baseline.")
         direction = commute_direction(survey, part, parameters)
         ruling.require(about, direction is not None, reasons.NOT_COMMUTE, "Travelled between home and work.")
         if direction is not None:
@@ -115,6 +116,7 @@ class Judge:
 
     def _whole(self, trip: Trip, surveys: list[Survey], ruling: Ruling) -> None:
         project, parameters = self._register.project, self._register.parameters
+        ruling.workings.claim(*ruling.claims)
         demands = (
             (
                 any(c.eligible for c in ruling.commuters),
@@ -145,7 +147,7 @@ class Judge:
         for passed, otherwise, demand in demands:
             ruling.require("trip", passed, otherwise, demand)
         if len(surveys) > 1 and is_fampool(surveys, parameters):
-            ruling.reasons.add(reasons.FAMPOOL)
+            ruling.require("trip", False, reasons.FAMPOOL, "")
             ruling.require(
                 "trip",
                 not parameters.exclude_fampools,

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 
 from tripseal_calc.framework.equations import A, Equation, Workings
+from tripseal_calc.framework.substitution import number
 
 from . import equations as eq
 from .efficiency import FuelHistory, published_kwh_per_km, published_l_per_km, unread_fuel_l, usable_fuel
@@ -30,17 +31,13 @@ class Reckoning:
         to_work = commuter.direction == "to work"
         km = survey.row.to_work_km if to_work else survey.row.from_work_km
         if self._workings.kept:
+            self._use_fuel_factor(vehicle)
             self._workings.note(
                 about, f"Would have driven {km:g} km {commuter.direction} in {vehicle.vehicle}."
             )
         if vehicle.kind == "FFV":
             if self._workings.kept:
-                litres, measured_km = self._history.measured(vehicle, trip_start_s)
-                self._workings.note(
-                    about,
-                    f"V is from {litres:.3f} L measured over {measured_km:.1f} km of recent credited "
-                    f"sub-trips, and a published {published_l_per_km(vehicle):.4f} L/km (§9.2).",
-                )
+                self._workings.note(about, self._history.basis(vehicle, trip_start_s))
             l_per_km = self._history.baseline_l_per_km(vehicle, trip_start_s)
             return self.apply(about, eq.baseline_ffv, km, l_per_km, self._register.fuel_t_per_l(vehicle))
         grid = min(self._register.grid_t_per_kwh(survey.home, part.start if to_work else part.end))
@@ -53,10 +50,8 @@ class Reckoning:
     def project(self, sub_trips: Sequence[SubTrip], vehicles: Sequence[Vehicle]) -> list[float]:
         earlier_km: dict[str, tuple[float, ...]] = defaultdict(tuple)
         tonnes = []
-        for number, (sub_trip, vehicle) in enumerate(zip(sub_trips, vehicles, strict=True), 1):
-            tonnes.append(
-                self._sub_trip(f"sub-trip {number}", sub_trip, vehicle, earlier_km[vehicle.vehicle])
-            )
+        for place, (sub_trip, vehicle) in enumerate(zip(sub_trips, vehicles, strict=True), 1):
+            tonnes.append(self._sub_trip(f"sub-trip {place}", sub_trip, vehicle, earlier_km[vehicle.vehicle]))
             earlier_km[vehicle.vehicle] += (sub_trip.distance_km,)
         return tonnes
 
@@ -68,6 +63,7 @@ class Reckoning:
             grid = max(register.grid_t_per_kwh(sub_trip.start))
             return self.apply(about, eq.project_pev, km, published_kwh_per_km(vehicle), grid)
         fuel_l, factor = self._fuel_l(about, sub_trip, vehicle), register.fuel_t_per_l(vehicle)
+        self._use_fuel_factor(vehicle)
         if vehicle.kind == "FFV":
             if fuel_l is None:
                 return self.apply(about, eq.project_ffv_published, km, published_l_per_km(vehicle), factor)
@@ -81,12 +77,29 @@ class Reckoning:
             )
         return self.apply(about, eq.project_phev_measured, fuel_l, factor, *electric)
 
+    def _use_fuel_factor(self, vehicle: Vehicle) -> None:
+        if vehicle.kind != "PEV":
+            self._workings.use(f"{vehicle.fuel}_kg_co2_per_l")
+
     def _fuel_l(self, about: str, sub_trip: SubTrip, vehicle: Vehicle) -> float | None:
         fuel = usable_fuel(sub_trip, vehicle, self._register.parameters)
+        if sub_trip.fuel:
+            self._workings.use("fuel_min_coverage")
+        if fuel is None and sub_trip.fuel and self._workings.kept:
+            demand = "A fuel reading must be of a liquid that was burnt, and cover fuel_min_coverage"
+            self._workings.check(
+                about, False, f"{demand} of the time. It covers {sub_trip.fuel.coverage:.1%}."
+            )
         if fuel is None:
-            self._workings.note(about, "With no usable fuel reading, the published efficiency applies.")
+            self._workings.note(
+                about, "With no usable fuel reading, V is the mean of the city and highway figures."
+            )
             return None
         unread_l = unread_fuel_l(sub_trip, fuel, vehicle)
         if self._workings.kept and fuel.coverage < 1:
-            self._workings.note(about, f"{unread_l:.4f} L is added for the time without a reading.")
+            self._workings.note(
+                about,
+                f"FC is {number(fuel.litres)} L as read, and {number(unread_l)} L for the time without a "
+                "reading, at the higher of the measured and the published rate.",
+            )
         return fuel.litres + unread_l

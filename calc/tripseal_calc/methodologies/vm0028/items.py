@@ -5,7 +5,6 @@ from collections import defaultdict
 from contextlib import suppress
 from math import fsum
 
-from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.project import MissingInput
 from tripseal_calc.framework.results import Cell, Item, Share
 
@@ -28,7 +27,8 @@ def item_of(trip: Trip, ruling: Ruling, register: Register, history: FuelHistory
     forgone_tco2 = None
     # A factor that only an uncredited drive needs must not stop the report.
     with suppress(MissingInput):
-        forgone_tco2 = _forgone(trip, ruling, vehicles, Reckoning(register, history, Workings(kept=False)))
+        unearned = Reckoning(register, history, ruling.workings.had_it_counted())
+        forgone_tco2 = _forgone(trip, ruling, vehicles, unearned)
     # A year's items repeat the same few texts, so each is held once.
     details: dict[str, Cell] = {
         "vehicles": sys.intern(" ".join(dict.fromkeys(vehicle.vehicle for vehicle in vehicles))),
@@ -82,14 +82,17 @@ def _tonnes(
 def _forgone(trip: Trip, ruling: Ruling, vehicles: list[Vehicle], reckoning: Reckoning) -> float | None:
     """What would be added if each member's first commute of the day counted. Other rides have no baseline."""
     credited = ruling.credited
-    lost_tco2 = [
-        commuter.survey.beqc * reckoning.baseline(commuter, commuter.survey.vehicle, trip.start_s)
+    lost = [
+        (commuter.survey.beqc, reckoning.baseline(commuter, commuter.survey.vehicle, trip.start_s))
         for commuter in ruling.commuters
         if commuter.survey.vehicle and not commuter.repeat and not (credited and commuter.eligible)
     ]
-    if not lost_tco2 or len(vehicles) < len(trip.sub_trips):
+    if not lost or len(vehicles) < len(trip.sub_trips):
         return None
-    return fsum(lost_tco2) - (0 if credited else fsum(reckoning.project(trip.sub_trips, vehicles)))
+    lost_tco2 = reckoning.apply("trip", eq.trip_baseline, [beqc for beqc, _ in lost], [t for _, t in lost])
+    if credited:
+        return lost_tco2
+    return lost_tco2 - reckoning.apply("trip", eq.trip_project, reckoning.project(trip.sub_trips, vehicles))
 
 
 def _fuel_methods(trip: Trip, vehicles: list[Vehicle], register: Register) -> str:

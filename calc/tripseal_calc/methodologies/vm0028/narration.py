@@ -5,12 +5,14 @@ from datetime import datetime
 
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Span
+from tripseal_calc.framework.substitution import number
 from tripseal_calc.track.geodesy import distance_m
 
 from .equations import baseline_quantification_coefficient, pre_program_carpool_coefficient
 from .facts import Occupant, SubTrip
 from .members import Survey
 from .register import Register
+from .tables import AREAS, MEMBERS, VEHICLES
 
 
 def describe_sub_trip(
@@ -21,9 +23,11 @@ def describe_sub_trip(
         return f"{start:%H:%M:%S} to {end:%H:%M:%S}"
 
     vehicle = register.vehicle(sub_trip)
+    workings.cite(VEHICLES, [vehicle])
+    workings.cite(AREAS, [*register.areas.at(*sub_trip.start), *register.areas.at(*sub_trip.end)])
     workings.note(
         about,
-        f"{during(sub_trip.start_s, sub_trip.end_s)}, {sub_trip.distance_km:.3f} km in "
+        f"{during(sub_trip.start_s, sub_trip.end_s)}, {number(sub_trip.distance_km)} km in "
         f"{vehicle.vehicle if vehicle else 'an unknown vehicle'} "
         f"(dongle {sub_trip.dongle}, VIN {' and '.join(sub_trip.vins) or 'not reported'}).",
     )
@@ -33,11 +37,9 @@ def describe_sub_trip(
         workings.note(about, f"{kind} of {span.device}, {carrier}: {span.digest[:16]}.")
     for occupant in sub_trip.occupants:
         workings.note(about, f"{occupant.member} rode from {during(occupant.start_s, occupant.end_s)}.")
-    if sub_trip.distance_mismatch:
-        workings.note(about, "The receiver's and the vehicle's distances disagree; the longer is used.")
     if fuel := sub_trip.fuel:
         workings.note(
-            about, f"{fuel.litres:.4f} L of fuel by {fuel.method}, over {fuel.coverage:.1%} of the time."
+            about, f"{number(fuel.litres)} L of fuel by {fuel.method}, over {fuel.coverage:.1%} of the time."
         )
     else:
         workings.note(about, "No fuel reading.")
@@ -45,6 +47,9 @@ def describe_sub_trip(
 
 def describe_member(workings: Workings, about: str, survey: Survey, part: Occupant) -> None:
     row = survey.row
+    workings.cite(MEMBERS, [row])
+    workings.cite(VEHICLES, [survey.vehicle])
+    workings.use("alternative_margin_minutes", "carpool_only_pcc", "work_from_home_beqc", "commute_radius_m")
     workings.apply(about, pre_program_carpool_coefficient, row.carpool_days, len(row.carpool_days))
     workings.apply(about, baseline_quantification_coefficient, row.alone_days, len(row.alone_days))
     alternative = "not given" if row.alternative_minutes is None else row.alternative_minutes

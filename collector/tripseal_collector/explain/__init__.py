@@ -1,0 +1,1 @@
+"""One item, from its evidence through each rule to its tonnes."""
