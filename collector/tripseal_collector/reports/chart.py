@@ -6,6 +6,7 @@ import threading
 from matplotlib import rc_context
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from .monthly import MONTHS, Monthly
@@ -17,9 +18,8 @@ _DRAWING = threading.Lock()
 
 def monthly_chart(monthly: Monthly) -> str:
     """An <svg> element to put into a page. The same figures always give the same text."""
-    settings = {"svg.fonttype": "none", "svg.hashsalt": "tripseal", "font.size": 8, "hatch.linewidth": 0.5}
-    with _DRAWING, rc_context(settings):
-        figure = Figure(figsize=(7.2, 3.7), layout="constrained")
+    with _DRAWING, rc_context({"svg.fonttype": "none", "svg.hashsalt": "tripseal", "font.size": 8}):
+        figure = Figure(figsize=(7.2, 4.4), layout=ConstrainedLayoutEngine(hspace=0.08))
         above, below = figure.subplots(2, sharex=True, height_ratios=(5, 3))
         _draw_months(above, monthly)
         _draw_cumulative(below, monthly)
@@ -35,7 +35,7 @@ def _draw_months(axes: Axes, monthly: Monthly) -> None:
     periods = monthly.periods
     series = (
         ("Baseline", [period.baseline_tco2 for period in periods], GREY, None),
-        ("Project", [period.project_tco2 for period in periods], "white", "//////"),
+        ("Project", [period.project_tco2 for period in periods], "white", "/////"),
         ("Reductions", [period.reductions_tco2 for period in periods], GREEN, None),
     )
     for offset, (label, tco2, colour, hatch) in enumerate(series, -1):
@@ -48,22 +48,22 @@ def _draw_months(axes: Axes, monthly: Monthly) -> None:
 def _draw_cumulative(axes: Axes, monthly: Monthly) -> None:
     axes.plot(monthly.cumulative_tco2, color=GREEN, marker="o", markersize=3.5, clip_on=False, zorder=3)
     axes.set_title("Cumulative reductions, tCO₂", loc="left", fontsize=8, fontweight="bold")
-    labels = [*MONTHS, "Whole\nyear"][: len(monthly.periods)]
+    labels = [*MONTHS, "Whole-year\nterms"][: len(monthly.periods)]
     axes.set_xticks(range(len(labels)), labels)
     axes.set_xlim(-0.6, len(labels) - 0.4)
 
 
 def _tidy(axes: Axes, monthly: Monthly) -> None:
-    axes.axhline(0, color=INK, linewidth=0.6)
+    axes.axhline(0, color=INK, linewidth=0.6, clip_on=False)
     if len(monthly.periods) > len(MONTHS):
         axes.axvline(len(MONTHS) - 0.5, color=INK, linewidth=0.6, linestyle=":")
     if not any(any(period[2:]) for period in monthly.periods):
         axes.set_ylim(0, 1)
     axes.spines[["top", "right", "left", "bottom"]].set_visible(False)
-    axes.tick_params(length=0)
+    axes.tick_params(length=0, labelbottom=True, pad=5)
     axes.grid(axis="y", color="#dfe3e4", linewidth=0.5)
     axes.set_axisbelow(True)
-    axes.yaxis.set_major_locator(MaxNLocator(4))
+    axes.yaxis.set_major_locator(MaxNLocator(5, steps=(1, 2, 5, 10)))
     axes.yaxis.set_major_formatter(FuncFormatter(_tick))
 
 

@@ -63,7 +63,7 @@ def by_month(report: YearReport) -> Monthly:
     )
     if any(rest):
         periods.append(Period(WHOLE_YEAR, 0.0, *rest))
-        method += f" “{WHOLE_YEAR}” are those that it computes for the year and for no single {name}."
+        method += f" “{WHOLE_YEAR}” belong to no single {name}, and so to no month."
     return Monthly(periods, method)
 
 

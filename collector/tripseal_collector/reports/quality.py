@@ -92,7 +92,7 @@ def quality_of(data: ProjectData, considered: Sequence[Span], year: int, whole_l
             quality.undriven_plans += 1
     entries = {span.entry for span in spans}
     for device in sorted({span.device for span in considered if span.signed}):
-        before = None
+        before: Any = None
         for report in _reports(data, device):
             if report.position in entries:
                 quality.software[report.software][device] += 1

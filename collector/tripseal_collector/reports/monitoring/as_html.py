@@ -84,7 +84,7 @@ def _items(report: YearReport) -> Listing:
             *(float(getattr(item, name)) for name in filled),
             "\n".join(item.reasons),
         )
-        for item in sorted(chosen, key=lambda item: item.start_s)
+        for item in sorted(chosen, key=lambda item: (item.start_s, item.item))
     ]
     note = f"{len(rows):,} of {len(items):,}, chosen first from those with a reason. The xlsx report has all."
     return Listing(
@@ -116,7 +116,7 @@ def _table_styles(listing: Listing, rows: int) -> Iterator[str]:
         yield "totalled"
     if len(listing.headers) >= WIDE_COLUMNS:
         yield "wide"
-    if rows <= 8:
+    if rows <= 10:
         yield "short"
 
 
@@ -149,7 +149,7 @@ def _typeset(text: str) -> Markup:
     formula, _, inputs = str(escape(printable(text))).partition("\n")
     formula = re.sub(SUBSCRIPT, _lowered, formula)
     # Values may be people's names, which stay as they are.
-    inputs = re.sub(f"{SUBSCRIPT}(?= = )", _lowered, inputs)
+    inputs = re.sub(f"{SUBSCRIPT}(?= = )", _lowered, inputs).replace(" = ", "&nbsp;=&nbsp;")
     return Markup(f'{formula}<span class="inputs">{inputs}</span>' if inputs else formula)
 
 
@@ -159,4 +159,4 @@ def _lowered(found: re.Match[str]) -> str:
 
 def _prose(text: str) -> Markup:
     """Commands stand between backticks."""
-    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", escape(printable(text))))
+    return Markup(re.sub(r"`([^`]+)`", r"<code>\1</code>", str(escape(printable(text)))))

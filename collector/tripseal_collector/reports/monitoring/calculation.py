@@ -2,17 +2,15 @@
 
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from math import fsum
-
-import numpy as np
 
 from tripseal_calc.framework.equations import Applied, Verdict, Workings
+from tripseal_calc.framework.substitution import substitute
+from tripseal_calc.track.parameters import TrackParameters
 from tripseal_collector.reports.assess import YearReport
 from tripseal_collector.reports.dossier import MOST_REWORKED, Dossier
 
 from .parts import Code, Formula, Lacking, Listing, Row, Value, number
 
-MOST_VALUES = 6
 MOST_REPEATS = 4
 VERDICTS = {True: "met", False: Lacking("not met"), None: ""}
 
@@ -79,56 +77,44 @@ def _steps(title: str, steps: Sequence[Applied | Verdict], note: str = "", sheet
         if uses[kind] <= (MOST_REPEATS if kind else 10 * MOST_REPEATS):
             excerpt.append(row)
     headers = ("For", "Clause", "Equation and inputs", "Result", "Unit")
-    return Listing(title, headers, rows, note, sheet=sheet, excerpt=excerpt, widths_pct=(16, 11, 49, 13, 11))
+    return Listing(title, headers, rows, note, sheet=sheet, excerpt=excerpt, widths_pct=(15, 11, 48, 13, 13))
 
 
 def _step(step: Applied | Verdict) -> Row:
     if isinstance(step, Verdict):
         return step.about, "", step.finding, VERDICTS[step.passed], ""
-    equation = step.equation
-    inputs = "; ".join(
-        f"{symbol} = {_words(value, unit)}"
-        for (symbol, unit), value in zip(equation.symbols, step.arguments, strict=False)
-    )
-    return (
-        step.about,
-        equation.clause,
-        Formula(f"{equation.formula}\n{inputs}".strip()),
-        step.value,
-        equation.unit,
-    )
+    worked = substitute(step)
+    lines = [worked.formula, "; ".join(f"{each.symbol} = {each.text}" for each in worked.inputs)]
+    if len(worked.stages) > 1:  # a long list is cut short, so give its sum
+        lines.append(f"= {worked.stages[-1]}")
+    return step.about, worked.clause, Formula("\n".join(lines).strip()), step.value, worked.result.unit
 
 
-def _words(value: object, unit: str = "") -> str:
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, Mapping | list | tuple) and not value:
-        return "none"
-    if isinstance(value, Mapping):
-        text = ", ".join(f"{key}: {_words(part)}" for key, part in value.items())
-    elif isinstance(value, list | tuple):
-        if len(value) > MOST_VALUES and all(isinstance(part, int | float) for part in value):
-            return f"{len(value):,} values that sum to {_words(fsum(value), unit)}"
-        text = f"[{'; '.join(map(_words, value))}]" if len(value) != 1 else _words(value[0])
-    elif isinstance(value, bool):
-        text = "yes" if value else "no"
-    else:
-        text = number(value) if isinstance(value, float) else str(value)
-    return f"{text} {unit}".strip()
+def _words(value: object) -> str:
+    match value:
+        case Mapping():
+            return "\n".join(f"{key}: {_words(part)}" for key, part in value.items()) or "none"
+        case list() | tuple():
+            return f"[{', '.join(map(_words, value))}]" if value else "none"
+        case bool():
+            return "yes" if value else "no"
+    return number(value) if isinstance(value, float) else str(value)
 
 
 def parameters(report: YearReport) -> Iterator[Listing]:
     project = report.project
     given: list[Row] = []
     defaults: list[Row] = []
-    for name, declared in project.parameters.declared().items():
+    # The methodology's own come before the thresholds that all share.
+    shared = TrackParameters.declared()
+    for name, declared in sorted(project.parameters.declared().items(), key=lambda each: each[0] in shared):
         value = getattr(project.parameters, name)
         if value is not None:
             shown: Value = value if type(value) in (int, float) else _words(value)
             source = project.sources.get(name, declared.source) or Lacking("no source")
             row = Code(name), declared.about[:1].upper() + declared.about[1:], shown, declared.unit, source
             (given if name in project.sources else defaults).append(row)
-    headers, widths_pct = ("Parameter", "Meaning", "Value", "Unit", "Source"), (21, 29, 11, 10, 29)
+    headers, widths_pct = ("Parameter", "Meaning", "Value", "Unit", "Source"), (21, 27, 12, 11, 29)
     yield Listing("Parameters set by the project", headers, given, widths_pct=widths_pct)
     yield Listing("Parameters at their defaults", headers, defaults, widths_pct=widths_pct)
 

@@ -127,7 +127,7 @@ def _verification(report: YearReport, dossier: Dossier) -> Listing:
         ("What", "Value"),
         rows,
         "This document is not signed; its bundle is. `tripseal verify` checks every signature and hash "
-        "offline, and computes the report again. Get the key by another way than this document or the bundle. "
+        "offline, and computes the report again. Get the key from neither this document nor the bundle. "
         "Signatures do not show that a sensor or an imported table told the truth.",
         sheet="Verification",
         widths_pct=(24, 76),

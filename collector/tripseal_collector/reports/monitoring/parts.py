@@ -2,14 +2,14 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import datetime
 from math import floor, isfinite, log10
 from typing import NamedTuple
 
 from tripseal_calc.framework.results import Cell
 from tripseal_collector.reports.assess import YearReport
 
-Value = Cell | date
+Value = Cell | datetime
 Row = Sequence[Value]
 TONNES = ("Baseline (tCO₂)", "Project (tCO₂)", "Deduction (tCO₂)", "Reductions (tCO₂)")
 DIGITS = 6
@@ -24,7 +24,7 @@ class Code(str):
 
 
 class Formula(str):
-    """Symbols, with a subscript after each underscore. Their values may follow on a second line."""
+    """Symbols, with a subscript after each underscore. Their values may follow on further lines."""
 
 
 @dataclass(frozen=True)

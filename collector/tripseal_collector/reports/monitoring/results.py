@@ -21,7 +21,7 @@ def months(report: YearReport, monthly: Monthly) -> Listing:
     ]
     year_km = fsum(period.distance_km for period in monthly.periods)
     rows.append((f"Year {report.year}", year_km, *astuple(report.figures), None))
-    headers = ("Month", "Credited distance (km)", *TONNES, "Cumulative (tCO₂)")
+    headers: tuple[str, ...] = ("Month", "Credited distance (km)", *TONNES, "Cumulative (tCO₂)")
     if not year_km:
         headers, rows = (headers[0], *headers[2:]), [(row[0], *row[2:]) for row in rows]
     return Listing("By month", headers, rows, monthly.method, totalled=True)
