@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-import shapely
 
 from tripseal_calc.roads.confirmation import ConfirmationParameters, RouteShape, Verdict, confirm_route
+from tripseal_calc.roads.forks import StreetMap
 from tripseal_calc.roads.tables import Link
 from tripseal_calc.track.geodesy import distance_m
 from tripseal_calc.track.model import Track
@@ -22,8 +22,6 @@ from tripseal_sim.streets import StreetDrive, course
 
 CITIES = ("helsinki-centre.osm.pbf", "monaco.osm.gz")
 DEFAULTS = ConfirmationParameters()
-# A turn-off is clear when, this far on, the car is this far from the route: the corridor and 2 SD of noise.
-CLEAR_AFTER_M, CLEAR_BY_M = 60.0, 40.0
 
 
 @dataclass
@@ -36,19 +34,23 @@ class Score:
     wrong_km: float = 0.0  # any other link credited though never entered
 
 
-def score(drives: Iterable[StreetDrive], parameters: ConfirmationParameters = DEFAULTS) -> Score:
+def score(
+    drives: Iterable[tuple[StreetDrive, RouteShape]], parameters: ConfirmationParameters = DEFAULTS
+) -> Score:
     total = Score()
-    for drive in drives:
-        results = confirm_route(RouteShape.of(drive.route), drive.track, parameters, drive.track.time_s[0])
+    for drive, shape in drives:
+        results = confirm_route(shape, drive.track, parameters, drive.track.time_s[0])
         total.drives += 1
         total.deviating += drive.deviates
         total.followed_km += sum(link.length_km for link in drive.route[: drive.followed])
+        credited: list[Link] = []
         for number, (link, result) in enumerate(zip(drive.route, results.links, strict=True)):
             if result.verdict is not Verdict.CREDITED:
                 continue
+            credited.append(link)
             if number < drive.followed:
                 total.credited_km += link.length_km
-            elif drive.route[: number + 1].count(link) <= drive.driven.count(link):
+            elif credited.count(link) <= drive.driven.count(link):
                 continue  # the car came back to the route, and did drive it
             elif _at_a_turn_off(link, drive, parameters.node_radius_m):
                 total.at_turn_off_km += link.length_km
@@ -64,19 +66,6 @@ def _at_a_turn_off(link: Link, drive: StreetDrive, radius_m: float) -> bool:
         all(math.hypot(*offset_m(course(turn)[0], point)) <= radius_m for point in course(link))
         for turn in (drive.driven[drive.followed], *turns)
     )
-
-
-def runs_alongside(drive: StreetDrive) -> bool:
-    """Whether the car leaves the route but stays near its last link or the rest. From the truth alone."""
-    if not drive.deviates:
-        return False
-    origin = course(drive.route[drive.followed])[0]
-    taken = _line(origin, drive.driven[drive.followed :]).interpolate(CLEAR_AFTER_M)
-    return bool(_line(origin, drive.route[max(drive.followed - 1, 0) :]).distance(taken) < CLEAR_BY_M)
-
-
-def _line(origin: Point, links: Sequence[Link]) -> shapely.LineString:
-    return shapely.LineString([offset_m(origin, point) for link in links for point in course(link)])
 
 
 class Trace(NamedTuple):
@@ -106,9 +95,9 @@ class Miss(NamedTuple):
     exit_m: float
 
 
-def misses(trace: Trace) -> list[Miss]:
+def misses(trace: Trace, street_map: StreetMap) -> list[Miss]:
     track = trace.track
-    results = confirm_route(RouteShape.of(trace.route), track, DEFAULTS, track.time_s[0]).links
+    results = confirm_route(street_map.shape(trace.route, DEFAULTS), track, DEFAULTS, track.time_s[0]).links
 
     def nearest_m(point: Point) -> float:
         return float(np.min(distance_m(track["lat"], track["lon"], *point)))

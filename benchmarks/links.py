@@ -17,16 +17,17 @@ import fastmm
 import numpy as np
 
 from tripseal_calc.roads.confirmation import RouteShape, confirm_route
+from tripseal_calc.roads.forks import StreetMap
 from tripseal_calc.roads.route_shape import on_plane
 from tripseal_calc.roads.tables import Link
 from tripseal_calc.track.model import Floats
 from tripseal_collector.maps import read_links
 from tripseal_sim.streets import Streets, course
 
-from .link_truth import CITIES, DEFAULTS, Trace, misses, real_traces, runs_alongside, score
+from .link_truth import CITIES, DEFAULTS, Trace, misses, real_traces, score
 
 MAPS = Path(__file__).resolve().parents[2] / "shared" / "data" / "maps"
-ROUNDS = 10
+ROUNDS = 5
 # Candidates per fix and search radius in metres: those of fastmm's own example, then leaner ones.
 SETTINGS = ((8, 50.0), (8, 30.0), (4, 30.0))
 
@@ -34,7 +35,7 @@ SETTINGS = ((8, 50.0), (8, 30.0), (4, 30.0))
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--maps", type=Path, default=MAPS)
-    parser.add_argument("--seed", type=int, default=200_000, help="of the first drive")
+    parser.add_argument("--seed", type=int, default=700_000, help="of the first drive")
     parser.add_argument("--drives", type=int, default=500, help="in each city")
     options = parser.parse_args()
     for city in CITIES:
@@ -42,11 +43,13 @@ def main() -> None:
         streets = Streets(links)
         drives = [streets.drive(options.seed + number) for number in range(options.drives)]
         print(f"{city}, simulated")
-        for name, alongside in (("followed, or turned clear away", False), ("stayed alongside", True)):
-            got = score(drive for drive in drives if runs_alongside(drive) == alongside)
+        street_map = StreetMap(links)
+        shaped = [(drive, street_map.shape(drive.route, DEFAULTS)) for drive in drives]
+        for name, deviates in (("followed", False), ("left the route", True)):
+            got = score(pair for pair in shaped if pair[0].deviates == deviates)
             print(
-                f"  {name}: {got.drives} drives, {got.deviating} deviating; {got.credited_km:.1f} of "
-                f"{got.followed_km:.1f} km credited; never entered but credited: {got.wrong_km:.3f} km, "
+                f"  {name}: {got.drives} drives; {got.credited_km:.1f} of {got.followed_km:.1f} km credited; "
+                f"never entered but credited: {got.wrong_km:.3f} km, "
                 f"and {got.at_turn_off_km:.3f} km at turn-offs"
             )
         race(links, [Trace(city, drive.route, drive.track) for drive in drives if not drive.deviates][:50])
@@ -55,12 +58,12 @@ def main() -> None:
     links = read_links(folder / "streets.geojson")
     traces = list(real_traces(folder, links))
     for trace in traces:
-        explain(trace)
+        explain(trace, StreetMap(links))
     race(links, [trace for trace in traces if np.median(np.diff(trace.track.time_s)) == 1] * 10)
 
 
-def explain(trace: Trace) -> None:
-    missed = misses(trace)
+def explain(trace: Trace, street_map: StreetMap) -> None:
+    missed = misses(trace, street_map)
     whole_km = sum(link.length_km for link in trace.route)
     credited_km = whole_km - sum(miss.link.length_km for miss in missed)
     print(f"{trace.name}: {credited_km:.3f} of {whole_km:.3f} km, {len(missed)} of {len(trace.route)} missed")
@@ -70,7 +73,12 @@ def explain(trace: Trace) -> None:
 
 def race(links: Sequence[Link], traces: Sequence[Trace]) -> None:
     """On traces that follow their route to its end, since confirmation would stop early at a deviation."""
-    shapes = [RouteShape.of(trace.route) for trace in traces]
+    street_map = StreetMap(links)
+
+    def prepare() -> list[RouteShape]:
+        return [street_map.shape(trace.route, DEFAULTS) for trace in traces]
+
+    shapes, bare = prepare(), [RouteShape.of(trace.route) for trace in traces]
     fixes = sum(len(trace.track) for trace in traces)
 
     def confirm(routes: Sequence[RouteShape]) -> None:
@@ -79,17 +87,20 @@ def race(links: Sequence[Link], traces: Sequence[Trace]) -> None:
 
     with tempfile.TemporaryDirectory() as cache, output_dropped():
         rival = Rival(links, traces, Path(cache))
-    ours, from_links, *others = fixes / fastest_s(
+    ours, unweighed, from_links, *others = fixes / fastest_s(
         lambda: confirm(shapes),
-        lambda: confirm([RouteShape.of(trace.route) for trace in traces]),
+        lambda: confirm(bare),
+        lambda: confirm(prepare()),
         *(partial(rival.match, *setting) for setting in SETTINGS),
     )
-    print(f"  {fixes:,} fixes. Tripseal: {ours:,.0f} a second; {from_links:,.0f} with the routes' parsing")
+    print(
+        f"  {fixes:,} fixes. Tripseal: {ours:,.0f} a second on routes prepared beforehand; {from_links:,.0f} "
+        f"with their preparation; {unweighed:,.0f} without weighing other streets"
+    )
     for setting, theirs in zip(SETTINGS, others, strict=True):
         print(
             f"  fastmm, {setting[0]} candidates in {setting[1]:.0f} m: {theirs:,.0f} a second, finding "
-            f"{rival.share_found(*setting):.1%} of the length. Ratio {ours / theirs:.1f}; "
-            f"{from_links / theirs:.1f} with parsing"
+            f"{rival.share_found(*setting):.1%} of the length. Ratio {ours / theirs:.1f}"
         )
 
 

@@ -1,7 +1,8 @@
 """Which links of a known route a track confirms (A6.4 low-carbon route methodology, ¶75).
 
 A link is credited when valid fixes confirm its entry and its exit, in order, with no gap between them and
-no deviation before. No position or time is interpolated.
+no deviation before, and they fit no street beside it nearly as well.
+No position or time is interpolated.
 """
 
 import math
@@ -16,6 +17,7 @@ from tripseal_calc.track.series import TIME_SLACK_S, lasts_at_most, within
 
 from .confirmation_parameters import ConfirmationParameters
 from .follower import Follower
+from .rivals import Rivals
 from .route_shape import Line, Places, RouteShape, on_plane
 from .verdicts import LinkResult, Verdict, judge
 
@@ -163,6 +165,12 @@ class _Drive:
         links, started, arrived = judge(
             line, time_s[row:stop], self._places[row:stop], progress, self._parameters
         )
+        if self._route.forks and any(credited := [link.verdict is Verdict.CREDITED for link in links]):
+            rivals = Rivals(self._route, line, time_s[row:], self._places[row:], progress, self._parameters)
+            results = list(links)
+            for number in rivals.doubtful(credited):
+                results[number] = msgspec.structs.replace(links[number], verdict=Verdict.AMBIGUOUS)
+            links = tuple(results)
         confirmation = Confirmation(
             links,
             float(time_s[0]),

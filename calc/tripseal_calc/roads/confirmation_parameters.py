@@ -21,6 +21,10 @@ class ConfirmationParameters(TrackParameters, frozen=True, kw_only=True):
     fork_length_m: Annotated[
         float, _threshold("how far before a deviation a stray fix puts a link in doubt", "m")
     ] = 200.0
+    route_odds: Annotated[
+        float,
+        _threshold("how many times likelier the fixes must be on a link than on a street beside it", ""),
+    ] = 100.0
     max_link_gap_s: Annotated[float, _threshold("the longest time between fixes on a credited link", "s")] = (
         10.0
     )

@@ -19,6 +19,15 @@ from .tables import Link
 Places = NDArray[np.complex128]
 
 
+class Fork(msgspec.Struct, frozen=True, array_like=True, gc=False):
+    """A way off the route, as far as it stays in the corridor."""
+
+    leaves: int  # the node's place in the route
+    rejoins: int | None
+    reach_m: float  # the furthest chainage that it passes
+    streets: tuple[int, ...]
+
+
 class RouteShape(msgspec.Struct, frozen=True):
     links: tuple[str, ...]
     lengths_km: tuple[float, ...]  # the table's, which are the ones credited
@@ -26,6 +35,8 @@ class RouteShape(msgspec.Struct, frozen=True):
     east_m: tuple[float, ...]
     north_m: tuple[float, ...]
     nodes: tuple[int, ...]  # which point each link starts at, then the one that the last ends at
+    forks: tuple[Fork, ...] = ()  # in the route's order; `StreetMap.shape` finds them
+    streets: tuple[tuple[float, ...], ...] = ()  # of the forks: east and north of each point but the first
 
     @classmethod
     def of(cls, links: Sequence[Link]) -> Self:

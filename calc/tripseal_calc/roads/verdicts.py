@@ -21,6 +21,7 @@ class Verdict(StrEnum):
     CREDITED = "credited"
     GAP = "gap"
     NODE_MISSED = "node_missed"
+    AMBIGUOUS = "ambiguous"  # another street fits the fixes too
     AFTER_DEVIATION = "after_deviation"
     NOT_REACHED = "not_reached"  # before the track met the route, or after it ended
 

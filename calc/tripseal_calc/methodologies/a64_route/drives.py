@@ -51,7 +51,7 @@ class Tracker:
 
         @lru_cache(maxsize=1024)
         def shape(links: tuple[str, ...]) -> RouteShape:
-            return RouteShape.of([roads.by_id[link] for link in links])
+            return roads.street_map.shape([roads.by_id[link] for link in links], self.setting.parameters)
 
         self._shape = shape
 
@@ -144,6 +144,8 @@ def _shortfalls(confirmation: Confirmation, rerouted: bool) -> Iterator[Reason]:
             verdicts.pop()
     if Verdict.NOT_REACHED in verdicts or Verdict.NODE_MISSED in verdicts:
         yield reasons.UNCONFIRMED
+    if Verdict.AMBIGUOUS in verdicts:
+        yield reasons.AMBIGUOUS
 
 
 def _batches(schemes: Sequence[Scheme], longest_s: float) -> Iterator[list[Scheme]]:

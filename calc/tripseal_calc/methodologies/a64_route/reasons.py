@@ -38,6 +38,7 @@ GAP = _reduces("gap", "Fixes on a link lie too far apart in time, so that link d
 UNCONFIRMED = _reduces(
     "unconfirmed", "The track began late, ended early or missed a node, so some links do not count."
 )
+AMBIGUOUS = _reduces("ambiguous", "The fixes fit another street too, so some links do not count.")
 REROUTED = _reduces("rerouted", "A later scheme took over before the route's end.")
 COUNTED_ALREADY = _reduces("counted_already", "Some of it counts under an earlier scheme of the vehicle.")
 

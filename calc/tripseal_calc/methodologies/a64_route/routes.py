@@ -6,6 +6,7 @@ from itertools import pairwise
 
 import msgspec
 
+from tripseal_calc.roads.forks import StreetMap
 from tripseal_calc.roads.laying import Line, Streets
 from tripseal_calc.roads.tables import Link
 from tripseal_protocol.errors import TripsealError
@@ -30,6 +31,10 @@ class Roads:
     @cached_property
     def streets(self) -> Streets:
         return Streets.of(self.links)
+
+    @cached_property
+    def street_map(self) -> StreetMap:
+        return StreetMap(self.links)
 
     def planned(self, route: PlannedRoute) -> Route:
         return self.resolve(route.route, route.prompted, route.links, route.line(), route.predicted_kmh)
