@@ -364,7 +364,7 @@ def test_a_bundle_unpacked_and_zipped_again_verifies(made, tmp_path, within, wha
     assert "verifies" in run_tripseal("verify", tmp_path / "again.zip", "--key", made.key).stdout
 
 
-def test_of_a_device_handed_on_it_holds_the_enrolments_and_only_the_member_s_trips(collector, tmp_path):
+def test_of_a_device_handed_on_it_holds_only_the_member_s_trips_and_what_ended_their_key(collector, tmp_path):
     start_carpool(collector)
     for member in ("owner-before", "rider", "owner-after"):
         device = Device.enrolled(collector, "handed-on", member=member)
@@ -374,7 +374,9 @@ def test_of_a_device_handed_on_it_holds_the_enrolments_and_only_the_member_s_tri
     forgery = Forgery(tmp_path / "b.zip", collector.folder)
     held = (decode_envelope(forgery.contents[at]).payload for at in forgery.positions("report"))
     assert [decode_report(payload).software for payload in held] == ["used by rider"]
-    assert forgery.files["keys.csv"].count(b"handed-on") == 3
+    everything = b"".join([*forgery.files.values(), *forgery.contents.values()])
+    assert b"owner-after" in everything  # that enrolment ended the member's key
+    assert b"owner-before" not in everything
 
 
 @pytest.mark.parametrize("revoked", [False, True])
