@@ -56,7 +56,6 @@ class Workings:
         self.parameters: list[str] = []
         self.claims: list[Claim] = []  # that earlier projects were asked about
         self.forgone: Workings | None = None
-        self.cost: str | None = None  # in words, where the item has no forgone_tco2
 
     def apply(self, about: str, equation: Equation[A], /, *args: A.args, **kwargs: A.kwargs) -> float:
         value = equation.function(*args, **kwargs)

@@ -205,8 +205,6 @@ def _result(explanation: Explanation) -> Iterator[str]:
         yield from _entry("", f"Remedy: {reason.remedy}" if reason.remedy else "")
     if outcome.forgone_tco2 is not None:
         yield from _entry("cost", f"{amount(outcome.forgone_tco2, T)} of reductions")
-    elif explanation.cost:
-        yield from _entry("cost", explanation.cost)
     elif any(reason.effect != "flags" for reason in explanation.reasons):
         yield from _entry("cost", "No figure: it had nothing to earn, or too little is known to tell.")
     if _by_distance_alone(explanation):

@@ -61,7 +61,6 @@ def explain_item(ledger: Ledger, project: str, name: str, year: int | None = Non
         ],
         claimed_by=list(_claimed(report.project, claims, workings.claims)),
         forgone_steps=steps_of(forgone.steps if forgone else ()),
-        cost=workings.cost,
         factor_steps=factor_steps,
         year_terms=[YearTerm(symbol, *term) for symbol, term in assessment.terms.items()],
         year_steps=year_steps[len(factor_steps) :],

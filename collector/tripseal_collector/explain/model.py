@@ -121,7 +121,6 @@ class Explanation(Struct, frozen=True, kw_only=True):
     reasons: list[Objection]
     claimed_by: list[ClaimedStretch]
     forgone_steps: list[Step]  # as they would run had it all counted
-    cost: str | None  # in words, where the report has no forgone_tco2
     factor_steps: list[Step]  # how the factors that the whole year shares were derived
     year_terms: list[YearTerm]
     year_steps: list[Step]

@@ -51,7 +51,11 @@ def test_the_last_figures_are_the_reports(explained):
 
 def test_an_exclusions_cost_is_worked_out(explained):
     for row, explanation, _ in explained:
-        if row["forgone_tco2"] and row["credited"] == "0":
+        if row["forgone_tco2"] and "planned_km" in row:
+            [step] = explanation["forgone_steps"]
+            product = re.search(r"that is (.*) =", step["words"])[1]
+            assert calculate(product, ["km", "tCO₂"]) == pytest.approx(float(row["forgone_tco2"]), rel=1e-5)
+        elif row["forgone_tco2"] and row["credited"] == "0":
             baseline, project = tonnes(explanation, "forgone_steps")
             assert baseline - project == pytest.approx(float(row["forgone_tco2"]))
 

@@ -13,6 +13,7 @@ from tripseal_calc.framework.substitution import number
 from . import reasons
 from .drives import Drive
 from .equations import next_link_time
+from .forgone import lost_km
 from .observed_speeds import ROUNDING_S, Speeds
 from .parameters import RouteParameters
 from .schemes import Scheme
@@ -84,15 +85,13 @@ def describe_part(workings: Workings, item: Item, year_km: float, year_t: float)
     """`year_t` is BE - AE. The equations give tonnes to the year alone, so a scheme's are only a share."""
 
     def worth(km: float) -> str:
-        if not year_km:
-            return f"{number(km)} km"
         product = f"{number(km)} km ÷ {number(year_km)} km · {number(year_t)} tCO₂"
         return (
-            f"{number(km)} km, which pro rata of BE − AE is {product} = {number(km / year_km * year_t)} tCO₂"
+            f"{number(km)} km. Pro rata of BE − AE, that is {product} = {number(km / year_km * year_t)} tCO₂."
         )
 
-    about, planned_km = "Its part of the year", item.details["planned_km"]
     if item.credited:
-        workings.note(about, f"It adds to L {worth(item.distance_km)}.")
-    if isinstance(planned_km, float) and item.reasons and planned_km > item.distance_km:
-        workings.cost = f"Of the prompted route, {worth(planned_km - item.distance_km)}."
+        workings.note("Its part of the year", f"It adds to L {worth(item.distance_km)}")
+    if item.forgone_tco2 is not None:
+        lost = "The rest of its route is" if item.credited else "Its confirmed links come to"
+        workings.had_it_counted().note("Scheme", f"{lost} {worth(lost_km(item))}")

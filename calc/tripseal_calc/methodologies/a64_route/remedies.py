@@ -19,6 +19,7 @@ REMEDIES = COMMON_REMEDIES | {
     "deviation": "Nothing: the rest of the route was not driven.",
     "gap": "Nothing for this drive. Check the receiver's power and its view of the sky.",
     "unconfirmed": "Let the device sync, if it holds more of the drive. Else nothing.",
+    "ambiguous": "Nothing for this drive. Give the receiver a clearer view of the sky.",
     "rerouted": "Nothing: the later scheme is judged on its own.",
     "counted_already": "Nothing: those kilometres count once.",
 }

@@ -51,7 +51,8 @@ def assess(inputs: Inputs[RouteParameters], year: int) -> Assessment:
     baseline_t = workings.apply(about, eq.baseline_emissions, totals.conservative_t, totals.adjusted_t)
     wrong = _deduction(counted, factors, workings)
     workings.apply(about, eq.reductions, baseline_t, totals.activity_t, wrong["E_deduct"].value)
-    for item in counted.items:
+    items = with_costs(counted.items, counted.km, baseline_t - totals.activity_t)
+    for item in items:
         if item.workings:
             describe_part(item.workings, item, counted.km, baseline_t - totals.activity_t)
     petrol = factors.baseline.petrol
@@ -74,7 +75,7 @@ def assess(inputs: Inputs[RouteParameters], year: int) -> Assessment:
         project_tco2=totals.activity_t,
         deduction_tco2=wrong["E_deduct"].value,
         terms=terms,
-        items=with_costs(counted.items, counted.km, baseline_t - totals.activity_t),
+        items=items,
         workings=workings,
         tables=(*factors.baseline.tables, *factors.activity.tables),
         conditions=(*conditions, _speed_factor_age(factors)),
