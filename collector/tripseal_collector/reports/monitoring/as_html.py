@@ -96,7 +96,9 @@ def _items(report: YearReport) -> Listing:
 
 
 def _printed(listing: Listing) -> Printed:
-    rows = listing.rows[:MOST_ROWS] if listing.excerpt is None else listing.excerpt
+    rows = listing.rows if listing.excerpt is None else listing.excerpt
+    if len(rows) > MOST_ROWS:
+        rows = [*rows[: MOST_ROWS - 1], rows[-1]]  # the last is often a total
     largest = largest_tco2(listing)
     decimals = [decimals_for(header, largest) for header in listing.headers]
     numeric = [any(isinstance(row[at], int | float) for row in rows) for at in range(len(decimals))]
