@@ -59,7 +59,7 @@ class Rivals:
 
     def _beyond_the_stop(self, end_m: float) -> range:
         """Noise alone may carry a car that parks at a junction some way into the next links."""
-        if self._progress.left or end_m >= self._line.length_m:
+        if self._progress.left or end_m >= self._line.length_m or self._margin_m2 < ROUNDING_M2:
             return range(0)
         return range(bisect_right(self._nodes_m, end_m - math.sqrt(self._margin_m2)), len(self._route.links))
 

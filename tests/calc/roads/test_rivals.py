@@ -14,7 +14,9 @@ from tripseal_calc.track.model import Track
 
 def with_street(places, nodes=STREET):
     links = [link(*ends) for ends in pairwise(nodes)]
-    return StreetMap([*links, link(*places)]).shape(links, ConfirmationParameters())
+    return StreetMap([*links, msgspec.structs.replace(link(*places), link="other")]).shape(
+        links, ConfirmationParameters()
+    )
 
 
 def bypass(north_m):
