@@ -1,5 +1,7 @@
 """A collector's folder: its configuration, key and database."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -12,10 +14,13 @@ from .log.append import append_content
 from .log.head import head_note
 from .log.ledger import Ledger
 from .storage.database import Database
+from .work.cache import Cache
+from .work.workshop import Workshop
 
 CONFIG_FILE = "tripseal.toml"
 KEY_FILE = "collector.key"
 DATABASE_FILE = "collector.db"
+CACHE_FILE = "cache.db"
 
 
 class Collector:
@@ -40,6 +45,13 @@ class Collector:
         except BaseException:
             self.database.close()
             raise
+        self.workshop = Workshop(Cache(folder / CACHE_FILE))
+
+    @contextmanager
+    def ledger(self) -> Iterator[Ledger]:
+        """The log as it stands now, to compute from."""
+        with self.database.reading() as connection:
+            yield Ledger(connection, workshop=self.workshop)
 
     def _check_key(self) -> None:
         with self.database.reading() as connection:

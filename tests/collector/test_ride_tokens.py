@@ -5,8 +5,9 @@ from tests.calc.vm0028.town import member
 from tripseal_calc.methodologies.vm0028 import METHODOLOGY
 from tripseal_collector.log.ledger import Ledger
 from tripseal_collector.reports.evidence import LoggedRecordings, Roster
-from tripseal_collector.reports.ride_tokens import RideTokens
+from tripseal_collector.reports.ride_tokens import issuers
 from tripseal_collector.times import now_ms
+from tripseal_collector.work.issuers import checked
 from tripseal_protocol.keys import SigningKey
 from tripseal_protocol.recording import Sighting
 from tripseal_protocol.ride_token import RideClaim, issue_ride_token
@@ -28,7 +29,7 @@ def proven_s(collector, given, from_ms=START_MS, size=None):
         northward(from_ms), sightings=(Sighting("D1", "token", from_ms, from_ms + 100_000, given),)
     )
     with collector.home.database.reading() as connection:
-        sightings = RideTokens(Ledger(connection, size)).checked(recording).sightings
+        sightings = checked(recording, issuers(Ledger(connection, size)), {}).sightings
     return [(each.to_ms - each.from_ms) / 1000 for each in sightings]
 
 

@@ -37,8 +37,7 @@ def close_year(
     collector: Collector, project: str, year: int, note: str = "", dry_run: bool = False
 ) -> Closed:
     # Computed on a snapshot, so that agents are not held up. What arrives meanwhile is a later difference.
-    with collector.database.reading() as connection:
-        ledger = Ledger(connection)
+    with collector.ledger() as ledger:
         report = assess_year(ledger, project, year)
         changes = list(_changes(ledger, report)) if report.closings else []
         if report.closings and report.difference == Figures():
@@ -77,7 +76,7 @@ def _check_nothing_is_owed(ledger: Ledger, project: str, year: int) -> None:
 
 
 def _changes(ledger: Ledger, report: YearReport) -> Iterator[Change]:
-    closed = Ledger(ledger.connection, report.closings[-1].issuance.log_size)
+    closed = ledger.at(report.closings[-1].issuance.log_size)
     before = {
         item.item: item for item in assess_year(closed, report.project.name, report.year).assessment.items
     }

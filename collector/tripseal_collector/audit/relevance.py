@@ -69,7 +69,7 @@ def _participants(ledger: Ledger, data: ProjectData) -> tuple[dict[str, float], 
         for name, time_s in data.roster.devices.items()
     }
     first_days |= {tag("subject", name): -inf for name in data.roster.subjects}
-    vouchers = {tag("key", keyid) for keyid in data.recordings.tokens.keyids}
+    vouchers = {tag("key", keyid) for keyid in data.recordings.vouchers}
     keys: dict[str, float] = {}
     standing: set[int] = set()
     ever: set[str] = set()  # devices that have had a key that matters

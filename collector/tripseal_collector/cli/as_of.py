@@ -1,7 +1,6 @@
 """The flag that turns a command to the log as it once stood."""
 
 import click
-from sqlalchemy import Connection
 
 from tripseal_collector.log.ledger import Ledger
 from tripseal_protocol.errors import TripsealError
@@ -25,10 +24,10 @@ as_of_option = click.option(
 )
 
 
-def ledger_as_of(connection: Connection, as_of: AsOf, project: str, year: int | None) -> Ledger:
+def ledger_as_of(ledger: Ledger, as_of: AsOf, project: str, year: int | None) -> Ledger:
     if not isinstance(as_of, str):
-        return Ledger(connection, as_of)
-    closings = Ledger(connection).closings_of(project, year) if year else []
+        return ledger.at(as_of)
+    closings = ledger.closings_of(project, year) if year else []
     if not closings:
         raise TripsealError(f"{project} has no closed year {year or 'without --year'}. See `tripseal close`.")
-    return Ledger(connection, closings[-1].issuance.log_size)
+    return ledger.at(closings[-1].issuance.log_size)

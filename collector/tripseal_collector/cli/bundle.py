@@ -29,10 +29,8 @@ from .shared import open_collector, output, tell, year_option
 def bundle(project: str, year: int, path: Path, as_of: AsOf) -> None:
     """Write everything needed to recompute a report."""
     collector = open_collector()
-    with collector.database.reading() as connection, output(path) as file:
-        report = write_bundle(
-            file, collector.key, ledger_as_of(connection, as_of, project, year), project, year
-        )
+    with collector.ledger() as ledger, output(path) as file:
+        report = write_bundle(file, collector.key, ledger_as_of(ledger, as_of, project, year), project, year)
     reductions = figure(report.figures.reductions_tco2)
     tell(f"Wrote {path}: {project}, {year}, {reductions} tCO₂ as of log position {report.log_size}.")
     if report.closing_notice:

@@ -33,8 +33,8 @@ def report(project: str, year: int, form: str | None, path: Path | None, as_of: 
     if form == "xlsx" and (path is None or str(path) == "-") and sys.stdout.isatty():
         raise TripsealError(f"A terminal cannot show a workbook. Name a file: -o {project}-{year}.xlsx")
     collector = open_collector()
-    with collector.database.reading() as connection:
-        ledger = ledger_as_of(connection, as_of, project, year)
+    with collector.ledger() as latest:
+        ledger = ledger_as_of(latest, as_of, project, year)
         if form in NEED_DOSSIER:
             computed = monitor_year(ledger, project, year, collector.log_key)
         else:

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from tripseal_collector.log.ledger import Ledger
 from tripseal_collector.reports.project_data import ProjectData
 from tripseal_collector.reports.result_tables import WRITERS, listing
 from tripseal_protocol.errors import TripsealError
@@ -32,8 +31,8 @@ def worksheet(project: str, name: str | None, year: int | None, form: str | None
     """
     suffix = path.suffix[1:].lower() if path else ""
     write = WRITERS[form or (suffix if suffix in WRITERS else "text")]
-    with open_collector().database.reading() as connection:
-        data = ProjectData(Ledger(connection), project)
+    with open_collector().ledger() as ledger:
+        data = ProjectData(ledger, project)
         sheets = {sheet.name: sheet for sheet in data.methodology.worksheets}
         if name is None:
             tables = [listing(data.methodology)]

@@ -10,6 +10,7 @@ from sqlalchemy import Connection, select
 from tripseal_calc.framework.tables import R, Table
 from tripseal_collector.config.projects import Projects, parse_projects
 from tripseal_collector.storage.schema import entries, imports
+from tripseal_collector.work.workshop import Workshop
 from tripseal_protocol.entry import decode_entry
 from tripseal_protocol.errors import TripsealError
 
@@ -24,12 +25,18 @@ class Closing(NamedTuple):
 
 
 class Ledger:
-    def __init__(self, connection: Connection, size: int | None = None) -> None:
+    def __init__(
+        self, connection: Connection, size: int | None = None, workshop: Workshop | None = None
+    ) -> None:
         self.connection = connection
+        self.workshop = workshop or Workshop()
         latest = log_size(connection)
         if size is not None and size > latest:
             raise TripsealError(f"The log has only {latest} entries, so it has no position {size}.")
         self.size = latest if size is None else size
+
+    def at(self, size: int | None) -> "Ledger":
+        return Ledger(self.connection, size, self.workshop)
 
     @cached_property
     def configuration(self) -> Configuration:

@@ -1,18 +1,22 @@
 """A project's recordings, as its methodology sees them."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from sys import intern
 from typing import Any
 
 from sqlalchemy import select
 
 from tripseal_calc.framework.inputs import Argument, Facts, Opened, Shared, Span
-from tripseal_calc.track.model import Track
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.log.records import open_recording, packed_contents
+from tripseal_collector.log.records import packed_contents
 from tripseal_collector.storage.schema import keys, recordings
+from tripseal_collector.work.issuers import Issuers
+from tripseal_collector.work.jobs import Setting
+from tripseal_collector.work.mapping import map_tasks
 from tripseal_protocol.entry import DAY_MS
 
-from .ride_tokens import RideTokens
+from .ride_tokens import issuers
 from .roster import Roster
 
 
@@ -21,7 +25,7 @@ class LoggedRecordings:
         self._ledger = ledger
         self._project = project
         self._roster = roster
-        self.tokens = RideTokens(ledger)
+        self.vouchers: set[str] = set()  # the keys that passengers' tokens were checked against
         self.asked_days: set[tuple[int, int]] = set()  # the first and last UTC day of each call for spans
         self.seen: dict[int, Span] = {}  # all that the methodology asked for
 
@@ -59,14 +63,14 @@ class LoggedRecordings:
         return Span(
             entry=position,
             digest=digest,
-            device=device,
-            member=member,
-            vehicle=vehicle,
+            device=intern(device),  # a year has many spans, and few names
+            member=member and intern(member),
+            vehicle=vehicle and intern(vehicle),
             start_s=start_ms / 1000,
             end_s=end_ms / 1000,
             signed=keyid is not None,
             clock_trusted=clock_trusted,
-            dongles=tuple(dongles),
+            dongles=tuple(map(intern, dongles)),
         )
 
     def map(
@@ -75,8 +79,9 @@ class LoggedRecordings:
         shared: Shared,
         tasks: Iterable[tuple[Argument, Sequence[Span]]],
     ) -> Iterator[Facts]:
-        for argument, spans in tasks:
-            packed = packed_contents(self._ledger.connection, (span.entry for span in spans))
-            checked = (self.tokens.checked(open_recording(packed[span.entry], span.signed)) for span in spans)
-            opened = list(zip(spans, map(Track.of, checked), strict=True))
-            yield job(shared, argument, opened)
+        setting, load = Setting(job, shared, self._issuers), partial(packed_contents, self._ledger.connection)
+        return map_tasks(self._ledger.workshop, setting, tasks, load, self.vouchers)
+
+    @cached_property
+    def _issuers(self) -> Issuers:
+        return issuers(self._ledger)

@@ -1,0 +1,1 @@
+"""Per-trip work: doing it, here or on other machines, and remembering its results."""
