@@ -64,7 +64,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         cost_of(forget_after, folder, day_before)
         warm = cost_of(report, folder)
     print(
-        f"A year's carpool report: {members:,} members, {cold.result[0]:,} trips of {commuters.minutes:.0f} min"
+        f"A carpool's year: {members:,} members, {cold.result[0]:,} trips of {commuters.minutes:.0f} min"
     )
     print(f"  from nothing         {cold.cpu_s:8.1f} s  {cold.peak_mb:5.0f} MB")
     print(f"  after one more day   {warm.cpu_s:8.1f} s  {warm.peak_mb:5.0f} MB")

@@ -78,5 +78,23 @@ def test_a_methodology_is_shown_only_the_tokens_that_hold(collector, car):
         assert list(shown) == [[good]]
 
 
+def test_a_remembered_result_goes_when_its_token_s_key_is_revoked(collector, car):
+    from_ms = now_ms() + 3_600_000
+    sighting = Sighting("D1", "token", from_ms, from_ms + 60_000, token(car.key, from_ms))
+    phone = Device.enrolled(collector, "phone", member="bob")
+    phone.send(phone.seal(replace(northward(from_ms), sightings=(sighting,))))
+    roster = Roster(METHODOLOGY, lambda table: [member("bob")] if table.name == "members" else [])
+
+    def shown():
+        with collector.home.ledger() as ledger:
+            recordings = LoggedRecordings(ledger, "commute", roster)
+            (sightings,) = recordings.map(sightings_of, None, [(None, recordings.spans(0, from_ms))])
+            return sightings, recordings.vouchers
+
+    assert shown() == shown() == ([sighting], {car.key.public.keyid})
+    collector.revoke("car-1")
+    assert shown() == ([], {car.key.public.keyid})
+
+
 def sightings_of(shared, argument, opened) -> list[Sighting]:
     return [sighting for _, track in opened for sighting in track.sightings]
