@@ -63,9 +63,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
         cold = cost_of(report, folder)
         cost_of(forget_after, folder, day_before)
         warm = cost_of(report, folder)
-    print(
-        f"A carpool's year: {members:,} members, {cold.result[0]:,} trips of {commuters.minutes:.0f} min"
-    )
+    print(f"A carpool's year: {members:,} members, {cold.result[0]:,} trips of {commuters.minutes:.0f} min")
     print(f"  from nothing         {cold.cpu_s:8.1f} s  {cold.peak_mb:5.0f} MB")
     print(f"  after one more day   {warm.cpu_s:8.1f} s  {warm.peak_mb:5.0f} MB")
     same = "the same figures" if warm.result == cold.result else "DIFFERENT FIGURES"

@@ -45,7 +45,8 @@ class Collector:
         except BaseException:
             self.database.close()
             raise
-        self.workshop = Workshop(Cache(folder / CACHE_FILE))
+        self.cache = Cache(folder / CACHE_FILE)
+        self.workshop = Workshop(self.cache)
 
     @contextmanager
     def ledger(self) -> Iterator[Ledger]:

@@ -24,8 +24,8 @@ def explain(project: str, item: str, year: int | None, as_of: AsOf, as_json: boo
     """
     if as_of == "closed" and not year:
         raise click.UsageError("--as-of closed needs --year, since each year is closed on its own.")
-    with open_collector().database.reading() as connection:
-        explanation = explain_item(ledger_as_of(connection, as_of, project, year), project, item, year)
+    with open_collector().ledger() as ledger:
+        explanation = explain_item(ledger_as_of(ledger, as_of, project, year), project, item, year)
     with output(None) as file:
         if as_json:
             file.write(msgspec.json.format(msgspec.json.encode(explanation)) + b"\n")

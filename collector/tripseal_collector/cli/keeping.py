@@ -78,6 +78,8 @@ def check(folder: Path, rebuild: bool) -> None:
     try:
         with Collector(folder) as collector, showing_progress(PROGRESS_EVERY_S):
             checked = check_collector(collector, rebuild=rebuild)
+            if rebuild:
+                collector.cache.clear()
     except Unsound as error:
         raise TripsealError(
             f"{error} Nothing was changed, and no rebuild can mend the log itself. Keep this folder as "

@@ -23,7 +23,9 @@ def issuers(ledger: Ledger) -> Issuers:
     found = {}
     for device, rows in by_device.items():
         for own in rows:
-            ends_ms = [row.enrolled_ms for row in rows if row is not own and row.enrolled_ms >= own.enrolled_ms]
+            ends_ms = [
+                row.enrolled_ms for row in rows if row is not own and row.enrolled_ms >= own.enrolled_ms
+            ]
             ends_ms += [each.time_ms for each in revocations.of(device, own.position)]
             found[own.keyid] = Issuer(own.public_key, device, float(min(ends_ms, default=inf)))
     return found
