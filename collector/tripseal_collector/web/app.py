@@ -5,6 +5,7 @@ from itertools import chain
 
 from fastapi import FastAPI, Request, Response
 
+from tripseal_collector.console.reports import Reports
 from tripseal_collector.fleet.heartbeats import StaleHeartbeat
 from tripseal_collector.home import Collector
 from tripseal_collector.log.tree import log_size
@@ -42,6 +43,7 @@ def create_app(collector: Collector) -> FastAPI:
         title="Tripseal collector", version=VERSION, docs_url=None, redoc_url=None, lifespan=upkeep(collector)
     )
     app.state.collector = collector
+    app.state.reports = Reports(collector)
     app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))
 
