@@ -3,6 +3,8 @@
 import re
 from xml.etree import ElementTree
 
+from tripseal_protocol.samples import STEPS_PER_UNIT
+
 from .model import DriveLogError
 from .readings import Readings
 
@@ -13,6 +15,8 @@ DETAILS = {
     "sat": ("satellites", 1),
     "accuracy": ("error_m", 1),
 }
+# Of the element in which Tripseal's own exports keep every reading, with or without a fix.
+SAMPLE_NAMESPACE = "urn:tripseal:gpx:1"
 MAX_DEPTH = 32
 CHUNK_CHARACTERS = 2**16
 
@@ -50,6 +54,8 @@ class _Points:
         self._text = []
         if _local(tag) == "trkpt":
             self._point = dict(attributes)
+        elif tag == f"{{{SAMPLE_NAMESPACE}}}sample":
+            self._add_sample(attributes)
 
     def data(self, text: str) -> None:
         self._text.append(text)
@@ -61,6 +67,15 @@ class _Points:
         else:
             self._point.setdefault(_local(tag), "".join(self._text).strip())
         self._text = []
+
+    def _add_sample(self, sample: dict[str, str]) -> None:
+        readings = self._readings
+        if (time_ms := readings.time_ms(sample.get("time", ""))) is None:
+            return
+        values = {name: readings.parse(name, text) for name, text in sample.items() if name in STEPS_PER_UNIT}
+        readings.add_fix(time_ms, values.pop("lat", None), values.pop("lon", None))
+        for name, value in values.items():
+            readings.add_known(time_ms, name, value)
 
     def _add_point(self) -> None:
         point, readings = self._point, self._readings
