@@ -1,7 +1,6 @@
 """The application: its routes, and how errors become replies."""
 
 import logging
-from itertools import chain
 
 from fastapi import FastAPI, Request, Response
 
@@ -14,7 +13,7 @@ from tripseal_protocol.errors import Refusal, Refused
 from tripseal_protocol.messages import Problem
 from tripseal_protocol.version import VERSION
 
-from .advice_routes import AdviceProblem, advice_bodies, advice_routes
+from .advice_routes import advice_routes
 from .agent_routes import agent_routes
 from .bodies import BodyNotReceived, Declined, json_reply
 from .description import describe
@@ -73,5 +72,5 @@ def create_app(collector: Collector) -> FastAPI:
         problem = Problem("unavailable", "the collector cannot store anything just now; try again")
         return json_reply(problem, 503, {"Retry-After": str(RETRY_AFTER_S)})
 
-    describe(app, chain([Problem, AdviceProblem], *advice_bodies()))
+    describe(app)
     return app
