@@ -4,7 +4,7 @@ import secrets
 from enum import StrEnum
 from typing import NamedTuple
 
-from sqlalchemy import select
+from sqlalchemy import Connection, select
 
 from tripseal_collector.fleet.enrolment import checked_name
 from tripseal_collector.spelling import suggestion
@@ -72,7 +72,11 @@ def grants(database: Database) -> list[Grant]:
 def grant_of(database: Database, token: str) -> Grant | None:
     """None for a token that is unknown, revoked or expired."""
     with database.reading() as connection:
-        row = connection.execute(_GRANTS.where(access_tokens.c.digest == digest(token.encode()))).first()
+        return grant_by_digest(connection, digest(token.encode()))
+
+
+def grant_by_digest(connection: Connection, token_digest: str) -> Grant | None:
+    row = connection.execute(_GRANTS.where(access_tokens.c.digest == token_digest)).first()
     if row is None:
         return None
     grant = Grant(row.name, Role(row.role), row.created_ms, row.expires_ms)

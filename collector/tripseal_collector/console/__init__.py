@@ -1,1 +1,1 @@
-"""The operator's console: pages rendered on the server."""
+"""The operator's console: pages rendered on the server, which fetch nothing from elsewhere."""
