@@ -53,6 +53,8 @@ class Table(Generic[R]):
     key: tuple[str, ...]  # a later row with the same key supersedes the earlier
     about: str
     required: bool = True  # whether a report needs at least one row
+    registration: bool = False  # whether an app may add to it; its first key names a member or vehicle
+    holds_from: str | None = None  # the key's date column, if a row holds from that day until the next
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:

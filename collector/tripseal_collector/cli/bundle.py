@@ -10,7 +10,7 @@ from tripseal_collector.terminal import figure
 from tripseal_protocol.checkpoint import sign_checkpoint
 
 from .as_of import AsOf, as_of_option, ledger_as_of
-from .shared import open_collector, output, tell, year_option
+from .shared import open_collector, open_for_figures, output, tell, year_option
 
 
 @click.command()
@@ -28,7 +28,7 @@ from .shared import open_collector, output, tell, year_option
 @as_of_option
 def bundle(project: str, year: int, path: Path, as_of: AsOf) -> None:
     """Write everything needed to recompute a report."""
-    collector = open_collector()
+    collector = open_for_figures()
     with collector.ledger() as ledger, output(path) as file:
         report = write_bundle(file, collector.key, ledger_as_of(ledger, as_of, project, year), project, year)
     reductions = figure(report.figures.reductions_tco2)

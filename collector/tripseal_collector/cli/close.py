@@ -6,7 +6,7 @@ from tripseal_calc.framework.results import Item
 from tripseal_collector.audit.closing import close_year
 from tripseal_collector.terminal import console, figure, printable, table
 
-from .shared import open_collector, year_option
+from .shared import open_for_figures, year_option
 
 MOST_CHANGES = 50
 
@@ -24,7 +24,7 @@ def close(project: str, year: int, note: str, dry_run: bool) -> None:
     What arrives or is corrected later shows as a difference. Closing again issues that difference alone.
     """
     note = printable(note).encode(errors="replace").decode()
-    report, issuance, changes = close_year(open_collector(), project, year, note, dry_run)
+    report, issuance, changes = close_year(open_for_figures(), project, year, note, dry_run)
     out = console()
     if report.closing_notice:
         out.print(report.closing_notice)

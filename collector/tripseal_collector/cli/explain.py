@@ -8,7 +8,7 @@ from tripseal_collector.explain.build import explain_item
 from tripseal_protocol.errors import TripsealError
 
 from .as_of import AsOf, as_of_option, ledger_as_of
-from .shared import YEAR, open_collector, output
+from .shared import YEAR, open_for_figures, output
 
 
 @click.command()
@@ -24,7 +24,7 @@ def explain(project: str, item: str, year: int | None, as_of: AsOf, as_json: boo
     """
     if as_of == "closed" and not year:
         raise click.UsageError("--as-of closed needs --year, since each year is closed on its own.")
-    with open_collector().ledger() as ledger:
+    with open_for_figures().ledger() as ledger:
         explanation = explain_item(ledger_as_of(ledger, as_of, project, year), project, item, year)
     with output(None) as file:
         if as_json:

@@ -11,7 +11,7 @@ from tripseal_collector.reports.formats import NEED_DOSSIER, WRITERS, format_of
 from tripseal_protocol.errors import TripsealError
 
 from .as_of import AsOf, as_of_option, ledger_as_of
-from .shared import open_collector, output, tell, year_option
+from .shared import open_for_figures, output, tell, year_option
 
 
 @click.command()
@@ -32,7 +32,7 @@ def report(project: str, year: int, form: str | None, path: Path | None, as_of: 
     form = form or format_of(path)
     if form == "xlsx" and (path is None or str(path) == "-") and sys.stdout.isatty():
         raise TripsealError(f"A terminal cannot show a workbook. Name a file: -o {project}-{year}.xlsx")
-    collector = open_collector()
+    collector = open_for_figures()
     with collector.ledger() as latest:
         ledger = ledger_as_of(latest, as_of, project, year)
         if form in NEED_DOSSIER:

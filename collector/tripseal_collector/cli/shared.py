@@ -30,6 +30,16 @@ def open_collector() -> Collector:
     return collector
 
 
+def open_for_figures() -> Collector:
+    """As `open_collector`, with every fix that phones have sent moved into the log."""
+    # Loaded here, so that the commands which compute nothing start quickly.
+    from tripseal_collector.phones.moving import Need, move_fixes
+
+    collector = open_collector()
+    move_fixes(collector.database, Need.REPORT)
+    return collector
+
+
 def tell(message: str) -> None:
     """Standard output is for results alone."""
     click.echo(printable(message), err=True)

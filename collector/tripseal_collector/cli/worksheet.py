@@ -8,7 +8,7 @@ from tripseal_collector.reports.project_data import ProjectData
 from tripseal_collector.reports.result_tables import WRITERS, listing
 from tripseal_protocol.errors import TripsealError
 
-from .shared import YEAR, open_collector, output
+from .shared import YEAR, open_for_figures, output
 
 
 @click.command()
@@ -31,7 +31,7 @@ def worksheet(project: str, name: str | None, year: int | None, form: str | None
     """
     suffix = path.suffix[1:].lower() if path else ""
     write = WRITERS[form or (suffix if suffix in WRITERS else "text")]
-    with open_collector().ledger() as ledger:
+    with open_for_figures().ledger() as ledger:
         data = ProjectData(ledger, project)
         sheets = {sheet.name: sheet for sheet in data.methodology.worksheets}
         if name is None:

@@ -3,7 +3,7 @@
 from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Row, select
+from sqlalchemy import Connection, Row, func, select
 
 from tripseal_collector.home import Collector
 from tripseal_collector.log.append import append_content
@@ -12,7 +12,7 @@ from tripseal_collector.log.revocations import Revocations, Revoked
 from tripseal_collector.log.tree import log_size
 from tripseal_collector.spelling import suggestion
 from tripseal_collector.storage.database import upsert
-from tripseal_collector.storage.schema import invitations, keys
+from tripseal_collector.storage.schema import invitations, keys, phones
 from tripseal_collector.times import iso, now_ms
 from tripseal_protocol.codec import decode, digest
 from tripseal_protocol.envelope import Envelope, decode_envelope, sign, verified_payload
@@ -27,6 +27,8 @@ from tripseal_protocol.messages import (
     new_token,
 )
 from tripseal_protocol.recording import Name
+
+from .vacancy import check_vacant
 
 INVITATION_HOURS = 7 * 24
 
@@ -51,11 +53,17 @@ def invite(
     member: str | None = None,
     vehicle: str | None = None,
     valid_hours: float = INVITATION_HOURS,
+    app: str | None = None,
 ) -> str:
-    """A token, which voids any earlier one for this device. A replacement keeps the member and vehicle."""
+    """A token, which voids any earlier one for this device. A replacement keeps the member and vehicle.
+
+    An `app` may invite only under a new name.
+    """
     device = checked_name(device, "device")
     token = new_token(collector.log_key)
     with collector.database.writing() as connection:
+        if app:
+            check_vacant(connection, device, member and member.strip(), app)
         if member is None and vehicle is None and (replaced := current_key(connection, device)):
             member, vehicle = replaced.member, replaced.vehicle
         invitation = {
@@ -65,6 +73,7 @@ def invite(
             "vehicle": checked_name(vehicle, "vehicle") if vehicle else None,
             "expires_ms": now_ms() + round(valid_hours * 3_600_000),
             "used_by": None,
+            "invited_by": app,
         }
         upsert(connection, invitations, [invitation])
     return token
@@ -138,8 +147,10 @@ def revoke(collector: Collector, device: str, *, force: bool = False) -> None:
     device = checked_name(device, "device")
     with collector.database.writing() as connection:
         voided = connection.execute(invitations.delete().where(invitations.c.device == device)).rowcount
-        if not (voided or force or current_key(connection, device)):
-            known = set(connection.scalars(select(keys.c.device)))
+        since_ms = func.coalesce(phones.c.revoked_ms, now_ms())
+        phone = connection.execute(phones.update().filter_by(device=device).values(revoked_ms=since_ms))
+        if not (voided or phone.rowcount or force or current_key(connection, device)):
+            known = set(connection.scalars(select(keys.c.device).union(select(phones.c.device))))
             raise TripsealError(
                 f"There is no device {device!r}. {suggestion(device, known)} "
                 "If it was enrolled after the backup that you restored, add --force."
@@ -162,6 +173,10 @@ def reinstate(collector: Collector, device: str, *, force: bool = False) -> bool
                 "To let its earlier unit hand in the trips that ended before that enrolment, add --force."
             )
         append_content(connection, Reinstatement(device))
+        # A phone stays shut out if the revocation that stopped it is one of those that still stand.
+        earlier_ms = standing[-2].time_ms if len(standing) > 1 else 0
+        freed = phones.update().where(phones.c.device == device, phones.c.revoked_ms > earlier_ms)
+        connection.execute(freed.values(revoked_ms=None))
     return any(each.position > enrolled_at for each in standing[:-1])
 
 

@@ -13,13 +13,12 @@ from sqlalchemy import Connection, select
 
 from tripseal_calc.track.fuel import Engine
 from tripseal_collector.log.contents import ImportedTrack, TableRows, row_digest
-from tripseal_collector.log.derive import current_track
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.storage.schema import recordings, row_digests
+from tripseal_collector.storage.schema import row_digests
 from tripseal_protocol.entry import DAY_MS
 from tripseal_protocol.errors import TripsealError
 
-from .days import stored_track
+from .days import current_day
 from .points import Point, points_of, recording_of
 from .spool import Spool
 from .uploads import Upload
@@ -95,10 +94,7 @@ def changed_tracks(
 ) -> Iterator[ImportedTrack]:
     for (device, day), group in groupby(spool.rows(tally.target), key=lambda row: (row[0], row[1] // DAY_MS)):
         rows = list(islice(group, MAX_POINTS_PER_DAY + 1))
-        position = connection.scalar(
-            select(recordings.c.position).where(current_track(tally.project, device, day))
-        )
-        stored = None if position is None else stored_track(connection, position)
+        stored = current_day(connection, tally.project, device, day)
         old, old_engine = (points_of(stored.recording), stored.engine) if stored else ({}, Engine())
         given = {time_ms: _POINT.decode(value) for _, time_ms, value, _ in rows}
         engines = {point.engine for point in given.values() if point.engine}

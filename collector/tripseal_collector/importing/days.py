@@ -30,6 +30,11 @@ def stored_track(connection: Connection, position: int) -> ImportedTrack:
     return open_content(packed_contents(connection, [position])[position], ImportedTrack)
 
 
+def current_day(connection: Connection, project: str, device: str, day: int) -> ImportedTrack | None:
+    position = connection.scalar(select(recordings.c.position).where(current_track(project, device, day)))
+    return None if position is None else stored_track(connection, position)
+
+
 def adjoining(connection: Connection, position: int) -> list[int]:
     """The entries for the days before and after, where a drive may run on between them and this one."""
     own = connection.execute(select(recordings).where(recordings.c.position == position)).one()

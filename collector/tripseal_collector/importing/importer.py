@@ -44,7 +44,13 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
-def import_files(collector: Collector, request: Request, progress: Progress = lambda *_: None) -> Outcome:
+def import_files(
+    collector: Collector,
+    request: Request,
+    progress: Progress = lambda *_: None,
+    admit: Callable[[Connection, Content], None] = lambda *_: None,
+) -> Outcome:
+    """`admit` sees each change before it is logged, and may refuse the whole import by raising."""
     outcome = Outcome()
     uploads = identify(collector.config.projects, request)
     if request.replace and any(upload.table is TRACKS for upload in uploads):
@@ -64,6 +70,7 @@ def import_files(collector: Collector, request: Request, progress: Progress = la
                 if not request.replace:
                     outcome.warnings += _left_over(connection, spool, uploads, tally)
                 for content in _changes(connection, spool, uploads, tally, request.replace):
+                    admit(connection, content)
                     if not request.dry_run:
                         append_content(connection, content)
     return outcome

@@ -144,6 +144,7 @@ invitations = Table(
     Column("vehicle", Text),
     Column("expires_ms", BigInteger, nullable=False),
     Column("used_by", Text),
+    Column("invited_by", Text),  # an app's token, by name
 )
 
 access_tokens = Table(
@@ -181,6 +182,35 @@ refusals = Table(
     Column("reason", Text, primary_key=True),
     Column("detail", Text, nullable=False),
     Column("last_ms", BigInteger, nullable=False),
+)
+
+phones = Table(
+    "phones",
+    metadata,
+    Column("device", Text, primary_key=True),
+    Column("digest", Text, nullable=False, unique=True),  # of its secret
+    Column("member", Text),
+    Column("vehicle", Text),
+    Column("invited_ms", BigInteger, nullable=False),
+    Column("invited_by", Text),
+    Column("revoked_ms", BigInteger),
+    Column("last_seen_ms", BigInteger),
+    Column("set_aside", BigInteger, nullable=False),  # fixes, since its last sound one
+    Column("staged", BigInteger, nullable=False),  # its rows in phone_fixes
+    Column("first_staged_ms", BigInteger),
+    Column("last_staged_ms", BigInteger),
+    Column("unplaced", Boolean, nullable=False),  # no project listed it when its fixes were due to move
+)
+
+# Evidence on its way into the log. It cannot be made again.
+
+phone_fixes = Table(
+    "phone_fixes",
+    metadata,
+    Column("device", Text, primary_key=True),
+    Column("second", BigInteger, primary_key=True),  # Unix time
+    Column("sample", LargeBinary, nullable=False),  # MessagePack
+    sqlite_with_rowid=False,
 )
 
 DERIVED = (nodes, keys, recordings, summaries, totals, imports, row_digests)

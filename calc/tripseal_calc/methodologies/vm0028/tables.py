@@ -101,8 +101,16 @@ MEMBERS = Table(
     Member,
     ("member", "confirmed_on"),
     "Each member's commute and survey. For a move, a new survey or a confirmation, add a row.",
+    registration=True,
+    holds_from="confirmed_on",
 )
-VEHICLES = Table("vehicles", Vehicle, ("vehicle",), "Members' own vehicles, and any used only to carpool.")
+VEHICLES = Table(
+    "vehicles",
+    Vehicle,
+    ("vehicle",),
+    "Members' own vehicles, and any used only to carpool.",
+    registration=True,
+)
 AREAS = Table("areas", CommunityArea, ("name",), "The community areas.")
 SERVER_ENERGY = Table(
     "server_energy",

@@ -56,6 +56,7 @@ def upgrade() -> None:
         sa.Column("vehicle", sa.Text(), nullable=True),
         sa.Column("expires_ms", sa.BigInteger(), nullable=False),
         sa.Column("used_by", sa.Text(), nullable=True),
+        sa.Column("invited_by", sa.Text(), nullable=True),
         sa.PrimaryKeyConstraint("device"),
         sa.UniqueConstraint("token_digest"),
     )
@@ -81,6 +82,32 @@ def upgrade() -> None:
         sa.Column("position", POSITION, autoincrement=False, nullable=False),
         sa.Column("hash", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("position"),
+    )
+    op.create_table(
+        "phone_fixes",
+        sa.Column("device", sa.Text(), nullable=False),
+        sa.Column("second", sa.BigInteger(), nullable=False),
+        sa.Column("sample", sa.LargeBinary(), nullable=False),
+        sa.PrimaryKeyConstraint("device", "second"),
+        sqlite_with_rowid=False,
+    )
+    op.create_table(
+        "phones",
+        sa.Column("device", sa.Text(), nullable=False),
+        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("member", sa.Text(), nullable=True),
+        sa.Column("vehicle", sa.Text(), nullable=True),
+        sa.Column("invited_ms", sa.BigInteger(), nullable=False),
+        sa.Column("invited_by", sa.Text(), nullable=True),
+        sa.Column("revoked_ms", sa.BigInteger(), nullable=True),
+        sa.Column("last_seen_ms", sa.BigInteger(), nullable=True),
+        sa.Column("set_aside", sa.BigInteger(), nullable=False),
+        sa.Column("staged", sa.BigInteger(), nullable=False),
+        sa.Column("first_staged_ms", sa.BigInteger(), nullable=True),
+        sa.Column("last_staged_ms", sa.BigInteger(), nullable=True),
+        sa.Column("unplaced", sa.Boolean(), nullable=False),
+        sa.PrimaryKeyConstraint("device"),
+        sa.UniqueConstraint("digest"),
     )
     op.create_table(
         "recordings",
