@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Generic, NamedTuple, ParamSpec
 
+from msgspec import Struct
+
 from .claims import Claim
 from .reasons import Reason
 from .tables import R, Row, Table
@@ -46,6 +48,25 @@ class Verdict(NamedTuple):
     reason: Reason | None = None  # that it gives the item
 
 
+class Stint(Struct, frozen=True):
+    """A stretch of time for which someone was aboard."""
+
+    name: str
+    start_s: float
+    end_s: float
+
+
+class Passage(Struct, frozen=True):
+    """What a track showed of one link of a route."""
+
+    link: str
+    length_km: float
+    confirmed: bool
+    verdict: str  # in words
+    entry_s: float | None
+    exit_s: float | None
+
+
 class Workings:
     """The steps from evidence to tonnes, in order. Kept only where someone asked, to bound memory."""
 
@@ -55,6 +76,8 @@ class Workings:
         self.rows: list[tuple[Table[Row], Row]] = []
         self.parameters: list[str] = []
         self.claims: list[Claim] = []  # that earlier projects were asked about
+        self.stints: list[Stint] = []  # this and the next: facts to draw, which the steps tell in words
+        self.passages: list[Passage] = []
         self.forgone: Workings | None = None
 
     def apply(self, about: str, equation: Equation[A], /, *args: A.args, **kwargs: A.kwargs) -> float:
@@ -94,6 +117,15 @@ class Workings:
     def claim(self, *claims: Claim) -> None:
         if self.kept:
             self.claims += claims
+
+    def aboard(self, name: str, start_s: float, end_s: float) -> None:
+        if self.kept:
+            self.stints.append(Stint(name, start_s, end_s))
+
+    def passage(self, about: str, passage: Passage, finding: str) -> None:
+        if self.kept:
+            self.passages.append(passage)
+            self.check(about, passage.confirmed, finding)
 
     def had_it_counted(self) -> "Workings":
         """For the steps to what the item's reasons cost."""

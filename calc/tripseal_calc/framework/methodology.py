@@ -38,4 +38,5 @@ class Methodology(Generic[P]):
     remedies: Mapping[str, str] = field(default_factory=dict)  # what would mend each reason, by its code
     worksheets: tuple[Worksheet[P], ...] = ()
     adviser: Adviser[P] | None = None
+    unused_trips: str = ""  # why no item may rest on a trip of one of the project's devices
     caveat: str = ""  # printed on every report

@@ -54,6 +54,8 @@ def explain_item(ledger: Ledger, project: str, name: str, year: int | None = Non
         rows=list(traced_rows(ledger, project, workings.rows, zone)),
         settings=list(_settings(report.project, workings.parameters)),
         steps=steps_of(workings.steps),
+        stints=workings.stints,
+        passages=workings.passages,
         reasons=[
             Objection(*reason, methodology.remedies.get(reason.code))
             for reason in methodology.reasons
@@ -73,7 +75,9 @@ def explain_item(ledger: Ledger, project: str, name: str, year: int | None = Non
             forgone_tco2=item.forgone_tco2,
             details=dict(item.details),
         ),
-        notices=[notice for notice in (methodology.caveat, report.closing_notice) if notice],
+        notices=[
+            notice for notice in (report.project.notice, methodology.caveat, report.closing_notice) if notice
+        ],
     )
 
 

@@ -4,6 +4,7 @@ from typing import Any, Literal
 
 from msgspec import Struct
 
+from tripseal_calc.framework.equations import Passage, Stint
 from tripseal_calc.framework.results import Cell
 from tripseal_calc.framework.substitution import Substitution
 
@@ -118,6 +119,8 @@ class Explanation(Struct, frozen=True, kw_only=True):
     rows: list[CitedRow]
     settings: list[Setting]
     steps: list[Step]
+    stints: list[Stint]  # who was aboard, and when
+    passages: list[Passage]  # the links of its route
     reasons: list[Objection]
     claimed_by: list[ClaimedStretch]
     forgone_steps: list[Step]  # as they would run had it all counted

@@ -25,6 +25,7 @@ METHODOLOGY = Methodology(
     tables=TABLES,
     reasons=REASONS,
     remedies=REMEDIES,
+    unused_trips="No navigation plan covers it. Only a drive that follows a scheme's prompted route earns.",
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

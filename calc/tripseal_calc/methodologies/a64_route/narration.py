@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 from tripseal_calc.framework.claims import subject
-from tripseal_calc.framework.equations import Workings
+from tripseal_calc.framework.equations import Passage, Workings
 from tripseal_calc.framework.inputs import Inputs
 from tripseal_calc.framework.reasons import Reason
 from tripseal_calc.framework.results import Item
@@ -58,7 +58,8 @@ def describe_scheme(
         for link, length_km, found in zip(route.links, route.lengths_km, confirmation.links, strict=True):
             finding = f"{number(length_km)} km, entry {clock(found.entry_s)}, exit {clock(found.exit_s)}"
             verdict = found.verdict.replace("_", " ").replace("credited", "confirmed")
-            workings.check(about, verdict == "confirmed", f"Link {link}, {finding}: {verdict}.")
+            passage = Passage(link, length_km, verdict == "confirmed", verdict, found.entry_s, found.exit_s)
+            workings.passage(about, passage, f"Link {link}, {finding}: {verdict}.")
         if confirmation.deviated_s is not None:
             workings.note(about, f"It left the route {clock(confirmation.deviated_s)}.")
     for reason in dict.fromkeys((*DEMANDS, *faults)):

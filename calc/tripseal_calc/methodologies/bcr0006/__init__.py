@@ -24,6 +24,7 @@ METHODOLOGY = Methodology(
     tables=TABLES,
     reasons=REASONS,
     remedies=REMEDIES,
+    unused_trips="Fills are credited, not trips. A trip only cross-checks the gas bought against the distance.",
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

@@ -23,6 +23,7 @@ METHODOLOGY = Methodology(
     tables=TABLES,
     reasons=REASONS,
     remedies=REMEDIES,
+    unused_trips="It is not shown to follow a tram line from one stop to another, so it is no ride.",
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

@@ -136,6 +136,8 @@ class Judge:
         stops = {journey.leg.from_stop, journey.leg.to_stop} - {None}
         workings.cite(STOPS, (row for row in self._inputs.rows(STOPS) if {row.stop, row.station} & stops))
         workings.claim(claim)
+        if journey.end_s is not None:
+            workings.aboard(journey.rider, journey.start_s, journey.end_s)
         lasts = "lasts" if journey.end_s is not None else "has no alighting time, and is taken to last"
         evidence = journey.evidence.replace(" ", " and ").replace("_", " ")
         workings.note(

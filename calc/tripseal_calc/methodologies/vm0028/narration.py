@@ -36,6 +36,7 @@ def describe_sub_trip(
         carrier = f"carried by {span.member}" if span.member else "fitted to the vehicle"
         workings.note(about, f"{kind} of {span.device}, {carrier}: {span.digest[:16]}.")
     for occupant in sub_trip.occupants:
+        workings.aboard(occupant.member, occupant.start_s, occupant.end_s)
         workings.note(about, f"{occupant.member} rode from {during(occupant.start_s, occupant.end_s)}.")
     if fuel := sub_trip.fuel:
         workings.note(
