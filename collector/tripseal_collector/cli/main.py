@@ -20,6 +20,8 @@ COMMANDS = {
     "revoke": "devices:revoke",
     "token": "tokens:token",
     "status": "status:status",
+    "trips": "trips:trips",
+    "export": "trips:export",
     "inspect": "inspect:inspect",
     "import": "imports:import_files",
     "report": "report:report",
