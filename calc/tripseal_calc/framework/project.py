@@ -49,6 +49,7 @@ class Project(Generic[P]):
     accept_imported_tracks: bool = False
     sources: Mapping[str, str | None] = field(default_factory=dict)  # of each parameter that the user set
     documents: Mapping[str, str] = field(default_factory=dict)  # condition → the document that shows it
+    notice: str = ""  # printed on every report
 
     def day(self, time_s: float) -> date:
         return datetime.fromtimestamp(time_s, self.zone).date()

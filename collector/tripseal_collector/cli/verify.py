@@ -135,4 +135,4 @@ def _cautions(result: Verified, together: list[Verified]) -> Iterator[str]:
         yield f"Earlier projects' claims are as stated. To check, add the bundles of {', '.join(unseen)}."
     if lacking := [condition.code for condition in report.conditions if not condition.shown_by]:
         yield f"Conditions not shown: {', '.join(lacking)}."
-    yield from filter(None, (report.methodology.caveat, *report.warnings))
+    yield from filter(None, (report.project.notice, report.methodology.caveat, *report.warnings))

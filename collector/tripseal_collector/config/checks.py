@@ -1,7 +1,7 @@
 """Checks on a table of tripseal.toml, with errors that name the key."""
 
 from collections.abc import Collection, Mapping
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 
@@ -9,6 +9,7 @@ from tripseal_collector.spelling import suggestion
 from tripseal_protocol.errors import TripsealError
 
 S = TypeVar("S", bound=msgspec.Struct)
+Line = Annotated[str, msgspec.Meta(max_length=500)]
 
 
 class BadConfig(TripsealError):

@@ -10,7 +10,7 @@ import msgspec
 from tripseal_collector.log.contents import Configuration
 from tripseal_protocol.errors import TripsealError
 
-from .checks import BadConfig, converted, known_keys
+from .checks import BadConfig, Line, converted, known_keys
 from .projects import Projects, parse_projects
 
 MAX_CONFIG_BYTES = 2**20
@@ -24,6 +24,7 @@ class Settings(msgspec.Struct, frozen=True):
     backlog_after_minutes: Positive = 60
     low_battery_v: Positive = 11.9
     low_disk_mb: Positive = 200
+    banner: Line = ""  # shown on every page of the console
 
 
 class Config(NamedTuple):

@@ -15,7 +15,7 @@ from tripseal_calc.methodologies import methodologies
 from tripseal_collector.spelling import suggestion
 from tripseal_protocol.errors import TripsealError
 
-from .checks import BadConfig, converted, known_keys
+from .checks import BadConfig, Line, converted, known_keys
 
 Projects = Mapping[str, Project[Any]]
 
@@ -27,6 +27,7 @@ class _Section(msgspec.Struct):
     crediting_end: date
     mandated_from: date | None = None
     accept_imported_tracks: bool = False
+    notice: Line = ""
     parameters: dict[str, Any] = {}
     documents: dict[str, str] = {}
 
@@ -75,6 +76,7 @@ def _project(name: str, table: object) -> Project[Any]:
         parameters=parameters,
         mandated_from=section.mandated_from,
         accept_imported_tracks=section.accept_imported_tracks,
+        notice=section.notice.strip(),
         sources=sources,
         documents={code: text for code, text in section.documents.items() if text.strip()},
     )

@@ -30,7 +30,8 @@ def item_rows(report: YearReport) -> Iterator[Sequence[Cell]]:
     items = report.assessment.items
     details = list(dict.fromkeys(name for item in items for name in item.details))
     words = {reason.code: reason.words for reason in report.methodology.reasons}
-    yield (*COLUMNS, *details)
+    notice = {"notice": report.project.notice} if report.project.notice else {}
+    yield (*COLUMNS, *details, *notice)
     for item in items:
         yield (
             item.item,
@@ -45,6 +46,7 @@ def item_rows(report: YearReport) -> Iterator[Sequence[Cell]]:
             report.evidence_kind(item.entries),
             " ".join(words[code] for code in item.reasons),
             *(item.details.get(name) for name in details),
+            *notice.values(),
         )
 
 

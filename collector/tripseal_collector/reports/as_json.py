@@ -17,6 +17,7 @@ def summary(report: YearReport) -> dict[str, Any]:
         "methodology": report.methodology.id,
         "methodology_version": report.methodology.version,
         "caveat": report.methodology.caveat or None,
+        "notice": report.project.notice or None,
         "year": report.year,
         "timezone": report.project.zone.key,
         "log_size": report.log_size,

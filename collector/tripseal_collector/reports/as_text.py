@@ -33,6 +33,8 @@ def _print_report(report: YearReport, out: Console) -> None:
     out.print(
         f"{report.project.name}, {report.year}: {methodology.title}, {methodology.version}", style="bold"
     )
+    if report.project.notice:
+        out.print(printable(report.project.notice))
     if methodology.caveat:
         out.print(methodology.caveat)
     totals = [

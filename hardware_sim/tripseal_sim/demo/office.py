@@ -17,17 +17,17 @@ from .processes import COLLECTOR, Processes
 
 
 class Office:
-    def __init__(self, folder: Path, processes: Processes) -> None:
+    def __init__(self, folder: Path, processes: Processes, port: int = 0) -> None:
         self.folder = folder
         self._processes = processes
-        self._port = free_port()
+        self._port = port or free_port()
         self.url = f"http://{LOOPBACK}:{self._port}"
 
     def create(self, commutes: Sequence[scenario.Commute], scratch: Path) -> None:
         config = scratch / "tripseal.toml"
         config.write_text(scenario.configuration(commutes[0].start.year), encoding="utf-8")
         _quietly("init", str(self.folder), "--config", str(config))
-        tables = scenario.write_tables(self.folder / "demo-tables", commutes)
+        tables = scenario.write_tables(self.folder / scenario.TABLES_FOLDER, commutes)
         self.ask("import", *map(str, tables))
 
     def invite(self, commuter: scenario.Commuter) -> str:

@@ -21,6 +21,8 @@ DRIVER = Driver(cruise_kmh=65, lights_per_km=0.3)
 DOORSTEP_S = 25
 SATURDAY = 5
 SOURCE = "made up for the demo"
+NOTICE = "Simulated data: every place, vehicle, trip and factor here is made up."
+TABLES_FOLDER = "demo-tables"
 
 
 @dataclass(frozen=True)
@@ -39,7 +41,7 @@ class Commuter:
 
     @property
     def vin(self) -> str:
-        return f"1ZZTEST{self.number:010d}"
+        return vin(self.number)
 
     @property
     def drives(self) -> bool:
@@ -69,20 +71,27 @@ class Commute:
         driver = Driver(DRIVER.cruise_kmh, DRIVER.lights_per_km, stops)
         whole = make_drive(route, int(self.start.timestamp()) * 1000, car, driver, seed)
         aboard = {
-            each: whole if each.drives else self._ride(whole, door_m) for each, door_m in doors_m.items()
+            each: whole if each.drives else ride(whole, door_m, self.to_work)
+            for each, door_m in doors_m.items()
         }
         return {
             each: noise(drive.then_parked(), seed=10 * seed + each.number) for each, drive in aboard.items()
         }
 
-    def _ride(self, whole: Drive, door_m: float) -> Drive:
-        at_door_ms = [
-            sample.time_ms
-            for sample, truth in zip(whole.samples, whole.truths, strict=True)
-            if truth.distance_km == door_m / 1000
-        ]
-        stretch = (at_door_ms[0], whole.end_ms) if self.to_work else (whole.start_ms, at_door_ms[-1])
-        return whole.between(*stretch).as_passenger()
+
+def ride(whole: Drive, door_m: float, to_work: bool) -> Drive:
+    """A passenger's part of a drive that stops at their door."""
+    at_door_ms = [
+        sample.time_ms
+        for sample, truth in zip(whole.samples, whole.truths, strict=True)
+        if truth.distance_km == door_m / 1000
+    ]
+    stretch = (at_door_ms[0], whole.end_ms) if to_work else (whole.start_ms, at_door_ms[-1])
+    return whole.between(*stretch).as_passenger()
+
+
+def vin(number: int) -> str:
+    return f"1ZZTEST{number:010d}"
 
 
 def plan(today: date) -> list[Commute]:
@@ -99,18 +108,27 @@ def plan(today: date) -> list[Commute]:
 
 
 def configuration(year: int) -> str:
-    return f"""\
-# Written by `tripseal demo`. Every commuter, vehicle and factor in this project is made up.
-[project.{PROJECT}]
-methodology = "vm0028"
+    parameters = {"gasoline_kg_co2_per_l": "2.3", "server_grid_kg_co2_per_kwh": "0.2"}
+    collector = f'# Written by `tripseal demo`.\n[collector]\nbanner = "{NOTICE}"\n'
+    return collector + project_section(PROJECT, "vm0028", year, parameters)
+
+
+def project_section(name: str, methodology: str, year: int, parameters: Mapping[str, str]) -> str:
+    """The parameters' values are written as TOML."""
+    return f"""
+[project.{name}]
+methodology = "{methodology}"
+notice = "{NOTICE}"
 timezone = "UTC"
 crediting_start = {year}-01-01
 crediting_end = {year + 6}-12-31
 
-[project.{PROJECT}.parameters]
-gasoline_kg_co2_per_l = {{ value = 2.3, source = "{SOURCE}" }}
-server_grid_kg_co2_per_kwh = {{ value = 0.2, source = "{SOURCE}" }}
-"""
+[project.{name}.parameters]
+""" + "".join(f'{key} = {{ value = {value}, source = "{SOURCE}" }}\n' for key, value in parameters.items())
+
+
+def documents(name: str, *conditions: str) -> str:
+    return f"\n[project.{name}.documents]\n" + "".join(f'{key} = "{SOURCE}"\n' for key in conditions)
 
 
 def write_tables(folder: Path, commutes: Sequence[Commute]) -> list[Path]:
@@ -118,9 +136,9 @@ def write_tables(folder: Path, commutes: Sequence[Commute]) -> list[Path]:
     confirmed_on = commutes[0].start.date() - timedelta(days=30)
     months = sorted({f"{commute.start:%Y-%m}" for commute in commutes})
     return [
-        _write_csv(folder / "members.csv", [_member(each, confirmed_on) for each in COMMUTERS]),
-        _write_csv(folder / "vehicles.csv", [_vehicle(each) for each in COMMUTERS]),
-        _write_csv(folder / "server_energy.csv", [{"month": month, "energy_kwh": 0.5} for month in months]),
+        write_csv(folder / "members.csv", [_member(each, confirmed_on) for each in COMMUTERS]),
+        write_csv(folder / "vehicles.csv", [_vehicle(each) for each in COMMUTERS]),
+        write_csv(folder / "server_energy.csv", [{"month": month, "energy_kwh": 0.5} for month in months]),
         _write_area(folder / "areas.geojson"),
     ]
 
@@ -158,7 +176,7 @@ def _vehicle(commuter: Commuter) -> dict[str, object]:
     }
 
 
-def _write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> Path:
+def write_csv(path: Path, rows: Sequence[Mapping[str, object]]) -> Path:
     with path.open("w", newline="", encoding="utf-8") as file:
         writer = csv.DictWriter(file, list(rows[0]))
         writer.writeheader()

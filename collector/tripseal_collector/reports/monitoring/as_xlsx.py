@@ -39,6 +39,8 @@ def write_xlsx(report: YearReport, dossier: Dossier, file: BinaryIO) -> None:
 
 
 def _summary(report: YearReport, own: Contents) -> Iterator[Row]:
+    if report.project.notice:
+        yield "Notice", report.project.notice
     if report.methodology.caveat:
         yield "Caveat", report.methodology.caveat
     yield from own.facts

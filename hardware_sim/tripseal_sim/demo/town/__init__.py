@@ -1,0 +1,1 @@
+"""A seeded, made-up town with a project under each methodology, to fill the console."""
