@@ -24,8 +24,8 @@ METHODOLOGY = Methodology(
     tables=TABLES,
     reasons=REASONS,
     remedies=REMEDIES,
-    unused_trips="Its vehicle's year does not draw on it. Trips count only for a registered vehicle, on its days "
-    "in the project, and where the distance is taken from trips.",
+    unused_trips="Its vehicle's year does not draw on it. Trips count only for a registered vehicle, "
+    "on its days in the project, and where the distance is taken from trips.",
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,
