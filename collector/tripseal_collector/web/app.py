@@ -2,14 +2,20 @@
 
 from fastapi import FastAPI
 
+from tripseal_collector.console.device import device_routes
+from tripseal_collector.console.items import item_routes
 from tripseal_collector.console.login import login_routes
+from tripseal_collector.console.project_downloads import Downloads
+from tripseal_collector.console.projects import project_routes
 from tripseal_collector.console.reports import Reports
+from tripseal_collector.console.trip import trip_routes
 from tripseal_collector.home import Collector
 from tripseal_collector.log.tree import log_size
 from tripseal_protocol.version import VERSION
 
 from .advice_routes import advice_routes
 from .agent_routes import agent_routes
+from .api.projects import project_api
 from .description import describe
 from .failures import handle_failures
 from .headers import with_headers
@@ -31,8 +37,14 @@ def create_app(collector: Collector) -> FastAPI:
     app.add_middleware(with_headers)
     handle_failures(app)
     app.include_router(login_routes(collector))
+    app.include_router(device_routes(collector))
+    app.include_router(trip_routes(collector))
     app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))
+    downloads = Downloads(app.state.reports)
+    app.include_router(project_routes(app.state.reports, downloads))
+    app.include_router(item_routes(app.state.reports))
+    app.include_router(project_api(app.state.reports, downloads))
 
     @app.get("/healthz")
     def health() -> dict[str, str]:
