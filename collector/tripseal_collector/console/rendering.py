@@ -22,6 +22,7 @@ UNKNOWN = "–"
 def page(request: Request, template: str, /, status_code: int = 200, **context: object) -> HTMLResponse:
     shell = {
         "request": request,
+        "banner": request.app.state.collector.config.settings.banner,
         "grant": getattr(request.state, "grant", None),
         "csrf": form_key(cookie(request, SESSION_COOKIE)),
     }
