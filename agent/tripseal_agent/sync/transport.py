@@ -1,6 +1,5 @@
 """One POST to the collector, with bad transport told apart from the collector's own refusal."""
 
-import ipaddress
 import ssl
 import time
 from email.utils import parsedate_to_datetime
@@ -9,6 +8,7 @@ from typing import Self, TypeVar
 
 import httpx
 
+from tripseal_protocol.addresses import collector_url, is_loopback
 from tripseal_protocol.codec import decode
 from tripseal_protocol.errors import Refused, TripsealError
 from tripseal_protocol.messages import Problem
@@ -46,26 +46,14 @@ def printable(text: str) -> str:
 
 
 def checked_url(text: str, *, allow_http: bool) -> str:
-    try:
-        url = httpx.URL(text.strip())
-        usable = url.scheme in ("http", "https") and url.host and 0 < (url.port or 1) < 2**16
-    except (httpx.InvalidURL, UnicodeError):
-        usable = False
-    if not usable or url.userinfo or url.query or url.fragment:
+    if (url := collector_url(text)) is None:
         raise TripsealError("the collector's URL must look like https://HOST[:PORT][/PATH]")
-    if url.scheme == "http" and not allow_http and not _is_loopback(url.host):
+    if url.scheme == "http" and not allow_http and not is_loopback(url.host):
         raise TripsealError(
             f"plain HTTP to {url.host} would show the vehicle's positions to anyone on the way. Use "
             "https://, or opt in with `enroll --allow-http` (allow_http = true in agent.toml)"
         )
     return str(url).rstrip("/")
-
-
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 class Transport:
@@ -77,7 +65,7 @@ class Transport:
         self._client = httpx.Client(
             # Plain HTTP never uses the context, so it gets one that is cheap and trusts nobody.
             verify=_trust(home, config) if secure else ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT),
-            trust_env=secure and not _is_loopback(httpx.URL(self._url).host),
+            trust_env=secure and not is_loopback(httpx.URL(self._url).host),
             timeout=_TIMEOUT,
             headers={"User-Agent": SOFTWARE, "Accept-Encoding": "identity"},
         )

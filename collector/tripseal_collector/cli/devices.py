@@ -3,6 +3,7 @@
 import click
 
 from tripseal_collector.fleet import enrolment
+from tripseal_collector.phones.invitation import OSMAND_PATH, invite_phone
 from tripseal_collector.times import duration
 
 from .shared import open_collector, tell
@@ -19,11 +20,18 @@ from .shared import open_collector, tell
     show_default=True,
     help="How long the token can be used.",
 )
-def invite(device: str, member: str | None, vehicle: str | None, valid_hours: int) -> None:
+@click.option("--traccar", is_flag=True, help="Print a lasting secret for a phone with only Traccar Client.")
+def invite(device: str, member: str | None, vehicle: str | None, valid_hours: int, traccar: bool) -> None:
     """Print a one-time enrolment token.
 
     Inviting an enrolled DEVICE again lets a new unit replace it, under the same name and with its history.
     """
+    if traccar:
+        if valid_hours != enrolment.INVITATION_HOURS:
+            raise click.UsageError("A phone's secret lasts until it is revoked. Leave out --valid-hours.")
+        click.echo(invite_phone(open_collector(), device, member, vehicle))
+        tell(f"In Traccar Client, this is the device identifier, and the server is URL{OSMAND_PATH}")
+        return
     click.echo(enrolment.invite(open_collector(), device, member, vehicle, valid_hours))
     tell(f"Within {duration(valid_hours * 3600)}, on the device: tripseal-agent -C DIR enroll URL TOKEN")
 

@@ -18,7 +18,7 @@ from tripseal_collector.trips.model import OpenTrip, Trip
 from tripseal_collector.trips.wording import cautions, fuel_method
 from tripseal_protocol.errors import TripsealError
 
-from .shared import open_collector, output, tell
+from .shared import open_for_figures, output, tell
 
 DAY = click.DateTime(["%Y-%m-%d"])
 
@@ -32,7 +32,7 @@ DAY = click.DateTime(["%Y-%m-%d"])
 @click.option("--json", "as_json", is_flag=True, help="Print JSON.")
 def trips(device: str | None, limit: int, before: str | None, as_json: bool) -> None:
     """List a device's trips, or everyone's, newest first."""
-    with open_collector().database.reading() as connection:
+    with open_for_figures().database.reading() as connection:
         if device is not None:
             _check_known(connection, device)
         page = list_trips(connection, device, before, limit)
@@ -82,7 +82,7 @@ def export(
         raise click.UsageError("Give either trips or --device. --from and --to go with --device.")
     suffix = path.suffix[1:].lower() if path else ""
     form = form or {"json": "geojson", **{name: name for name in EXPORTS}}.get(suffix, "gpx")
-    with open_collector().database.reading() as connection:
+    with open_for_figures().database.reading() as connection:
         if device is None:
             # Opened twice, so that a wrong name stops the export before it starts.
             named = dict.fromkeys(open_trip(connection, each).identifier for each in identifiers)

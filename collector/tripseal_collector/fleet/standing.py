@@ -1,15 +1,28 @@
 """What the database knows of each device."""
 
 from collections import defaultdict
+from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Executable, Select, select
+from sqlalchemy import Connection, Executable, Row, Select, exists, select
 
-from tripseal_collector.storage.schema import heartbeats, invitations, keys, refusals, totals
+from tripseal_collector.storage.schema import (
+    heartbeats,
+    invitations,
+    keys,
+    recordings,
+    refusals,
+    summaries,
+    totals,
+)
+from tripseal_protocol.fields import MAX_TIME_MS
 from tripseal_protocol.messages import Heartbeat
 
 from .chain import gaps
 
+# A trip long enough for a receiver to start from cold, with hardly a fix in it.
+BLIND_TRIP_KM = 2
+BLIND_TRIP_COVERAGE = 0.1
 _HEARTBEAT = msgspec.json.Decoder(Heartbeat)
 
 
@@ -22,6 +35,7 @@ class Standing(msgspec.Struct, gc=False):
     revoked_ms: int | None = None
     reports: int = 0  # under every key that it has had
     missing: int = 0
+    gapped_keys: tuple[str, ...] = ()
     gaps: tuple[tuple[int, int], ...] = ()
     last_seen_ms: int | None = None
     heartbeat: Heartbeat | None = None
@@ -29,15 +43,27 @@ class Standing(msgspec.Struct, gc=False):
     pending: int | None = None
     refusal: str | None = None  # the latest
     refusal_ms: int = 0
+    blind_km: float | None = None  # the length of its latest report, if that has hardly a fix
     imported_tracks: int = 0
     distance_km: float = 0.0
     fuel_l: float | None = None
     vin: str | None = None
     mil: bool | None = None
+    phone: bool = False  # it runs only Traccar Client; the next two are of such a phone
+    fixes_set_aside: int = 0
+    fixes_unplaced: int = 0
 
 
 def standings(connection: Connection, device: str | None = None) -> list[Standing]:
     """Of one device, or of all."""
+    found = outlines(connection, device)
+    for own in found:
+        add_gaps(connection, own)
+    return found
+
+
+def outlines(connection: Connection, device: str | None = None) -> list[Standing]:
+    """Without `gaps`, which take a pass over each broken chain."""
 
     def chosen(query: Select[*tuple[object, ...]]) -> Executable:
         return query if device is None else query.where(query.selected_columns.device == device)
@@ -45,25 +71,38 @@ def standings(connection: Connection, device: str | None = None) -> list[Standin
     found: dict[str, Standing] = defaultdict(lambda: Standing(""))
     for row in connection.execute(chosen(select(invitations).where(invitations.c.used_by.is_(None)))):
         found[row.device] = Standing(row.device, row.member, row.vehicle, row.expires_ms)
+    for row in connection.execute(chosen(_PHONES)):
+        found[row.device] = _of_phone(row)
     _add_keys(connection, found, chosen(_KEYS))
     for name, reason, detail, last_ms in connection.execute(chosen(_REFUSALS)):
         found[name].refusal, found[name].refusal_ms = f"{detail} ({reason})", last_ms
-    for name, *figures in connection.execute(chosen(select(totals))):
-        own = found[name]
-        own.device = name
-        own.imported_tracks, own.distance_km, own.fuel_l, own.vin, own.mil = figures
+    for row in connection.execute(chosen(select(totals))).all():
+        own = found[row[0]]
+        own.device, own.imported_tracks, own.distance_km, own.fuel_l, own.vin, own.mil = row
     return list(found.values())
 
 
+def add_gaps(connection: Connection, device: Standing) -> None:
+    device.gaps = tuple(gap for keyid in device.gapped_keys for gap in gaps(connection, keyid, most=10))
+
+
+_BLIND_KM = (
+    select(summaries.c.distance_km)
+    .join_from(recordings, summaries, summaries.c.position == recordings.c.position)
+    .where(recordings.c.keyid == keys.c.keyid, recordings.c.seq == keys.c.last_seq)
+    .where(summaries.c.distance_km >= BLIND_TRIP_KM, summaries.c.fix_coverage < BLIND_TRIP_COVERAGE)
+)
 _KEYS = (
     select(
         *keys.c["device", "keyid", "member", "vehicle", "enrolled_ms", "revoked_ms"],
         *keys.c["reports", "last_seq", "last_report_ms"],
         *heartbeats.c["received_ms", "reports_then", "body"],
+        _BLIND_KM.scalar_subquery(),
     )
-    .outerjoin(heartbeats, heartbeats.c.keyid == keys.c.keyid)
+    .outerjoin_from(keys, heartbeats, heartbeats.c.keyid == keys.c.keyid)
     .order_by(keys.c.enrolled_ms, keys.c.position)
 )
+_PHONES = select(phones).where(~exists().where(keys.c.device == phones.c.device))
 _REFUSALS = (
     select(keys.c.device, *refusals.c["reason", "detail", "last_ms"])
     .join(refusals, refusals.c.keyid == keys.c.keyid)
@@ -71,16 +110,32 @@ _REFUSALS = (
 )
 
 
+def _of_phone(row: Row[Any]) -> Standing:
+    """Its first request stands for an enrolment."""
+    return Standing(
+        row.device,
+        row.member,
+        row.vehicle,
+        invited_until_ms=None if row.last_seen_ms else MAX_TIME_MS,
+        enrolled_ms=row.invited_ms if row.last_seen_ms else None,
+        revoked_ms=row.revoked_ms,
+        last_seen_ms=row.last_seen_ms,
+        phone=True,
+        fixes_set_aside=row.set_aside,
+        fixes_unplaced=row.staged if row.unplaced else 0,
+    )
+
+
 def _add_keys(connection: Connection, found: dict[str, Standing], query: Executable) -> None:
     """Oldest key first, so that the current one has the last word."""
     for row in connection.execute(query).all():
         own = found[row[0]]
         own.device, keyid, own.member, own.vehicle, own.enrolled_ms, own.revoked_ms = row[:6]
-        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = row[6:]
+        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body, own.blind_km = row[6:]
         own.reports += reports
-        own.missing += last_seq - reports
         if reports < last_seq:
-            own.gaps += tuple(gaps(connection, keyid, most=10))
+            own.missing += last_seq - reports
+            own.gapped_keys += (keyid,)
         own.last_seen_ms = max(last_report_ms or 0, heartbeat_ms or 0) or None
         own.heartbeat = own.pending = None
         if body:

@@ -16,9 +16,11 @@ from tripseal_protocol.version import VERSION
 from .advice_routes import advice_routes
 from .agent_routes import agent_routes
 from .api.projects import project_api
+from .api.routes import api_routes
 from .description import describe
 from .failures import handle_failures
 from .headers import with_headers
+from .metrics import add_metrics
 from .upkeep import upkeep
 
 
@@ -41,6 +43,8 @@ def create_app(collector: Collector) -> FastAPI:
     app.include_router(trip_routes(collector))
     app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))
+    app.include_router(api_routes(collector))
+    add_metrics(app, collector)
     downloads = Downloads(app.state.reports)
     app.include_router(project_routes(app.state.reports, downloads))
     app.include_router(item_routes(app.state.reports))

@@ -3,18 +3,22 @@
 import asyncio
 import logging
 import threading
+import time
 from collections.abc import AsyncIterator, Callable
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
 
 from tripseal_collector.fleet.summaries import summarise_some
 from tripseal_collector.home import Collector
 from tripseal_collector.log.tree import log_size
+from tripseal_collector.phones.moving import Need, move_fixes
 from tripseal_collector.storage.database import Unavailable
+from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.sd_notify import Watchdog
 
 logger = logging.getLogger(__name__)
 
 IDLE_S = 2
+PHONES_EVERY_S = 60
 
 
 def upkeep(collector: Collector) -> Callable[[object], AbstractAsyncContextManager[None]]:
@@ -54,9 +58,13 @@ async def _vouch(collector: Collector) -> None:
 
 
 def _keep_up(collector: Collector, stop: threading.Event) -> None:
+    phones_due_s = 0.0
     while not stop.wait(IDLE_S):
         try:
+            if time.monotonic() >= phones_due_s:
+                phones_due_s = time.monotonic() + PHONES_EVERY_S
+                move_fixes(collector.database, Need.UPKEEP)
             while not stop.is_set() and summarise_some(collector.database):
                 pass
-        except Unavailable as error:
+        except TripsealError as error:
             logger.error("%s", error)
