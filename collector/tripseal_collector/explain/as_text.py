@@ -127,23 +127,27 @@ def _origin(version: RowVersion) -> str:
 
 
 def _cells(cells: dict[str, Any]) -> str:
-    return ", ".join(f"{name}={_cell(value)}" for name, value in cells.items())
+    return ", ".join(f"{name}={cell_text(value)}" for name, value in cells.items())
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
     if isinstance(value, dict):
-        return ", ".join(f"{key}: {_cell(each)}" for key, each in value.items())
+        return ", ".join(f"{key}: {cell_text(each)}" for key, each in value.items())
     if isinstance(value, float):
         return f"{value:.12g}"
     text = (
-        " ".join(map(_cell, value)) if isinstance(value, list) else "blank" if value is None else str(value)
+        " ".join(map(cell_text, value))
+        if isinstance(value, list)
+        else "blank"
+        if value is None
+        else str(value)
     )
     return text if len(text) <= CELL_WIDTH else f"{text[:CELL_WIDTH]}…"
 
 
 def _setting(setting: Setting) -> str:
     origin = "the default" if setting.default else "set in tripseal.toml"
-    value = f"{_cell(setting.value)} {setting.unit}".rstrip()
+    value = f"{cell_text(setting.value)} {setting.unit}".rstrip()
     return f"{setting.name} = {value}, {origin}. Source: {setting.source or 'none given'}"
 
 
@@ -177,7 +181,7 @@ def _broken(side: str) -> list[str]:
     return lines
 
 
-def _by_distance_alone(explanation: Explanation) -> bool:
+def by_distance_alone(explanation: Explanation) -> bool:
     """Whether the item has no tonnes of its own, and only adds to the year's distance."""
     outcome = explanation.outcome
     return not (outcome.baseline_tco2 or outcome.project_tco2) and outcome.distance_km > 0
@@ -207,7 +211,7 @@ def _result(explanation: Explanation) -> Iterator[str]:
         yield from _entry("cost", f"{amount(outcome.forgone_tco2, T)} of reductions")
     elif any(reason.effect != "flags" for reason in explanation.reasons):
         yield from _entry("cost", "No figure: it had nothing to earn, or too little is known to tell.")
-    if _by_distance_alone(explanation):
+    if by_distance_alone(explanation):
         yield from _entry("earned", f"{amount(outcome.distance_km, 'km')}. Tonnes are computed for the year.")
     elif outcome.credited:
         sides = f"baseline {number(outcome.baseline_tco2)} − project {number(outcome.project_tco2)}"
