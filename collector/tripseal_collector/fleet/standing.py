@@ -10,6 +10,7 @@ from tripseal_collector.storage.schema import (
     heartbeats,
     invitations,
     keys,
+    phones,
     recordings,
     refusals,
     summaries,

@@ -33,7 +33,7 @@ class Fault(msgspec.Struct, frozen=True):
 
 
 class TableProblem(Problem, frozen=True):
-    faults: list[Fault] = []
+    faults: tuple[Fault, ...] = ()
     fault_count: int = 0  # with those not listed
 
 
@@ -58,7 +58,7 @@ def imported(
         error = refused.errors[0]
         if not isinstance(error, problems.BadTable):
             raise Declined(422, TableProblem("bad_table", str(refused))) from None
-        faults = [Fault(each.line, each.column, each.message) for each in map(placed, error.problems)]
+        faults = tuple(Fault(each.line, each.column, each.message) for each in map(placed, error.problems))
         detail = "nothing was imported; mend the faults listed, and send it all again"
         problem = TableProblem("bad_table", detail, faults=faults, fault_count=error.count)
         raise Declined(422, problem) from None

@@ -61,7 +61,7 @@ def osmand_routes(collector: Collector) -> APIRouter:
         return Response()
 
     async def send_fixes(request: Request) -> Response:
-        """Fixes in the OsmAnd protocol, with the phone's secret as `id`. They are on disk before the reply."""
+        """Fixes in the OsmAnd protocol, with the phone's secret as `id`. On disk before the reply."""
         return await receive(request, None)
 
     async def send_fixes_with_secret(request: Request, secret: str) -> Response:
