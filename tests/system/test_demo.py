@@ -8,12 +8,18 @@ import shutil
 import signal
 import subprocess
 import sys
+import time
 from contextlib import contextmanager, suppress
+from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
+import httpx
 import pytest
 
 from tests.collector.running import run_tripseal
+from tripseal_calc.methodologies import methodologies
+from tripseal_collector.fleet.problems import REMEDIES
+from tripseal_collector.web.server import listen
 
 
 @contextmanager
@@ -81,3 +87,72 @@ def test_keep_refuses_a_folder_that_is_not_empty(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     assert "not an empty folder" in run_tripseal("demo", "--keep", tmp_path, exit_code=1).stderr
     assert [path.name for path in tmp_path.iterdir()] == ["notes.txt"]
+
+
+@pytest.mark.parametrize("exists", [False, True])
+def test_a_kept_folder_is_not_left_half_made(tmp_path, exists):
+    kept = tmp_path / "new" / "kept"
+    if exists:
+        kept.mkdir(parents=True)
+    with demo(tmp_path, "--keep", kept) as process:
+        assert any("is serving" in line for line in process.stdout)
+        assert (kept / "collector.db").exists()
+        process.terminate()
+        process.communicate()
+    assert process.returncode == 1
+    assert list(tmp_path.rglob("*")) == ([kept.parent, kept] if exists else [])
+
+
+def test_a_port_in_use_is_refused_before_the_story(tmp_path):
+    with listen("127.0.0.1", 0) as taken:
+        arguments = ["demo", "--serve", "--port", taken.getsockname()[1], "--keep", tmp_path / "kept"]
+        result = run_tripseal(*arguments, exit_code=1)
+    assert "Choose another --port" in result.stderr
+    assert not result.stdout
+    assert not list(tmp_path.iterdir())
+
+
+def test_a_port_without_serve_is_a_wrong_call():
+    assert "--serve" in run_tripseal("demo", "--port", 1234, exit_code=2).stderr
+
+
+def test_the_served_town_has_five_verifiable_projects_and_every_ailment(tmp_path):
+    kept = tmp_path / "kept"
+    with demo(tmp_path, "--serve", "--port", "0", "--keep", kept) as process:
+        url = re.search(r"http://\S+", next(line for line in process.stdout if line.startswith("Open ")))[0]
+        token = next(process.stdout).strip()
+        with httpx.Client(base_url=url, trust_env=False, timeout=300) as client:
+            assert "Simulated data" in client.get("/login").text
+            assert client.get("/v1/projects").status_code == 401
+            client.headers["Authorization"] = f"Bearer {token}"
+            projects = fetched(client, "/v1/projects").json()["projects"]
+            assert sorted(project["methodology"] for project in projects) == sorted(methodologies())
+            year = (datetime.now(UTC) - timedelta(days=1)).year
+            for project in projects:
+                check_project(
+                    client, f"/v1/projects/{project['project']}/years/{year}", tmp_path / "bundle.zip"
+                )
+        process.send_signal(signal.SIGINT)
+        process.communicate()
+    assert process.returncode == 0
+
+    devices = json.loads(run_tripseal("-C", kept, "status", "--json").stdout)["devices"]
+    found = {problem["code"] for device in devices for problem in device["problems"]}
+    assert found == set(REMEDIES) - {"disk_full", "disk_error", "no_vehicle", "no_receiver"}
+    assert sum(device["state"] == "silent" for device in devices) == 1
+    assert sum(not device["problems"] for device in devices) > len(devices) / 2
+
+
+def fetched(client, path):
+    while (reply := client.get(path)).status_code == 503:
+        time.sleep(int(reply.headers["Retry-After"]))
+    return reply.raise_for_status()
+
+
+def check_project(client, path, bundle):
+    report = fetched(client, path).json()
+    assert min(report["items_credited"], report["items_excluded"], report["reductions_tco2"]) > 0
+    assert "Simulated" in report["notice"]
+    bundle.write_bytes(fetched(client, f"{path}/bundle").content)
+    verified = json.loads(run_tripseal("verify", bundle, "--json").stdout)
+    assert verified["reductions_tco2"] == report["reductions_tco2"]

@@ -16,11 +16,13 @@ from .file import Settings
 
 def collector_template() -> str:
     defaults = msgspec.structs.asdict(Settings())
+    del defaults["banner"]
     lines = [
         "# Add a project with `tripseal -C DIR add-project NAME --methodology ID`. Where two projects could",
         "# credit the same stretch of a person's or vehicle's time, the one that comes first here does.",
         "",
         "[collector]",
+        '# banner = "Staging"  # shown on every page of the console',
         "# When a device needs attention:",
         *(f"# {name} = {_toml(value)}" for name, value in defaults.items() if value is not None),
     ]
@@ -39,6 +41,7 @@ def project_template(name: str, methodology: Methodology[Any], today: date) -> s
         f"crediting_end = {today.year + 6}-12-31",
         f"# mandated_from = {today.year + 4}-01-01  # the day that a law makes the activity compulsory",
         "# accept_imported_tracks = true  # credit tracks that no device signed",
+        '# notice = "Draft, not yet verified"  # printed on every report',
         "",
         f"[{table}.parameters]",
         '# Write a bare value, or { value = 1.0, source = "where it is from" }. Fill in any <…>.',

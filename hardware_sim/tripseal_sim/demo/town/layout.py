@@ -43,6 +43,7 @@ class Town:
     def __init__(self, chance: random.Random) -> None:
         pairs = _reached_from_the_centre(list(_streets(chance)))
         self.cells = sorted({cell for pair in pairs for cell in pair})
+        self._cell_of = {node(cell): cell for cell in self.cells}
         self._nudged = {
             cell: (cell[0] + chance.uniform(-0.17, 0.17), cell[1] + chance.uniform(-0.17, 0.17))
             for cell in self.cells
@@ -56,6 +57,11 @@ class Town:
     def somewhere(self, chance: random.Random, nearest: float = 0, farthest: float = REACH - 2) -> Cell:
         """A junction in town, between two distances from the centre, in blocks."""
         return chance.choice([cell for cell in self.cells if nearest <= math.hypot(*cell) <= farthest])
+
+    def near(self, junction: str, chance: random.Random) -> Cell:
+        """Another junction, a few blocks away."""
+        origin = self._cell_of[junction]
+        return chance.choice([cell for cell in self.cells if 0 < math.dist(cell, origin) < 4])
 
     def link_rows(self) -> Rows:
         return [msgspec.structs.asdict(link) for link in self.links]

@@ -18,7 +18,7 @@ G_PER_KM = {5: 380, 10: 255, 20: 178, 30: 146, 45: 124, 60: 116, 90: 124}  # by 
 INTERVAL_S = 300
 PEAK_HOURS = (7, 8, 17, 18)
 OFF_PEAK, PEAK, JAM = 0.75, 0.625, 0.25  # how fast traffic moves, as a share of the limit
-SHORTEST_KM = 1.8
+SHORTEST_KM, LONGEST_KM = 1.8, 6
 LONGEST_DETOUR = 1.4
 
 
@@ -31,11 +31,12 @@ class Traffic:
         """Two to the same place: the shortest, which also emits less at any hour, and a detour."""
         path = self._town.streets.path
         while True:
-            start, via, end = (node(self._town.somewhere(self._chance)) for _ in range(3))
+            start, end = (node(self._town.somewhere(self._chance)) for _ in range(2))
             start = origin or start
             direct = path(start, end)
-            if _km(direct) < SHORTEST_KM:
+            if not SHORTEST_KM < _km(direct) < LONGEST_KM:
                 continue
+            via = node(self._town.near(direct[len(direct) // 2].to_node, self._chance))
             other = path(start, via) + path(via, end)
             no_loop = len({start, *(link.to_node for link in other)}) > len(other)
             dearer = all(_grams(direct, share) * 1.02 < _grams(other, share) for share in (PEAK, OFF_PEAK))
