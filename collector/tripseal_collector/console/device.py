@@ -14,6 +14,7 @@ from tripseal_collector.trips.wording import cautions, fuel_method
 
 from . import rendering
 from .device_history import arrivals, device_keys, device_refusals
+from .fleet import STATES
 from .guard import signed_in
 
 TRIPS_A_PAGE = 15
@@ -36,6 +37,7 @@ def device_routes(collector: Collector) -> APIRouter:
                 request,
                 "device.html",
                 device=found[0],
+                state=STATES[found[0].state],
                 standing=standings(connection, name)[0],
                 zone=_common_zone(ledger.projects),
                 trips=[

@@ -1,7 +1,7 @@
 """A trip's page, and its downloads."""
 
 from collections.abc import Sequence
-from datetime import UTC, tzinfo
+from datetime import UTC, datetime, tzinfo
 from io import BytesIO
 from typing import Annotated
 
@@ -14,7 +14,7 @@ from tripseal_collector.explain.sources import checked_recordings
 from tripseal_collector.home import Collector
 from tripseal_collector.storage.schema import recordings
 from tripseal_collector.trips.exports import EXPORTS, file_name
-from tripseal_collector.trips.finding import open_trip
+from tripseal_collector.trips.finding import open_trip, trips_beside
 from tripseal_collector.trips.model import OpenTrip, UnknownTrip
 from tripseal_collector.trips.wording import cautions, fuel_method
 
@@ -26,15 +26,13 @@ from .reports import Reports
 from .trip_items import judge
 from .trip_projects import TripProjects
 
-Moment = Annotated[float | None, Query(allow_inf_nan=False)]
-
 
 def trip_routes(collector: Collector) -> APIRouter:
     router = APIRouter(dependencies=[signed_in()], include_in_schema=False)
     projects = TripProjects()
 
     @router.get("/trip")
-    def trip_page(request: Request, entry: str, at: Moment = None) -> Response:
+    def trip_page(request: Request, entry: str, at: datetime | None = None) -> Response:
         reports: Reports = request.app.state.reports
         reports.projects()  # takes in an edit of tripseal.toml
         with collector.ledger() as ledger:
@@ -42,12 +40,8 @@ def trip_routes(collector: Collector) -> APIRouter:
             memberships = projects.of(ledger, trip)
             zone = memberships[0].project.zone if memberships else UTC
             evidence = _evidence(ledger.connection, trip, zone)
-
-        def is_nearest(time_s: float) -> bool:
-            with collector.database.reading() as connection:
-                return open_trip(connection, trip.entries[0], time_s).identifier == trip.identifier
-
-        judgements = [judge(reports, membership, trip, is_nearest) for membership in memberships]
+            beside = trips_beside(ledger.connection, trip)
+        judgements = [judge(reports, membership, trip, beside) for membership in memberships]
         explanations = [each.explanation for one in judgements for each in one.items if each.explanation]
         route = [passage for explanation in explanations for passage in explanation.passages]
         return page(
@@ -58,6 +52,7 @@ def trip_routes(collector: Collector) -> APIRouter:
             fuel_method=fuel_method(trip.summary),
             cautions=cautions(trip.summary),
             zone=zone,
+            beside=beside,
             judgements=judgements,
             map=track_map(trip, [membership.backdrop for membership in memberships], route),
             **_over_time(trip, explanations, zone),
@@ -77,7 +72,8 @@ def trip_routes(collector: Collector) -> APIRouter:
     return router
 
 
-def _opened(connection: Connection, entry: str, at_s: float | None = None) -> OpenTrip:
+def _opened(connection: Connection, entry: str, at: datetime | None = None) -> OpenTrip:
+    at_s = at.replace(tzinfo=at.tzinfo or UTC).timestamp() if at else None
     try:
         return open_trip(connection, entry, at_s)
     except UnknownTrip as error:

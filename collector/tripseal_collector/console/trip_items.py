@@ -1,11 +1,12 @@
 """What each project made of a trip: the items that rest on it, and every rule's verdict."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import groupby
 
 from tripseal_calc.framework.results import Item
 from tripseal_collector.explain.model import Explanation, Finding
+from tripseal_collector.trips.finding import nearest
 from tripseal_collector.trips.model import OpenTrip
 from tripseal_protocol.errors import TripsealError
 
@@ -52,20 +53,18 @@ class Judgement:
     working: bool = False  # some of this is missing, or from before the latest entries
 
 
-def judge(
-    reports: Reports, membership: Membership, trip: OpenTrip, is_nearest: Callable[[float], bool]
-) -> Judgement:
-    """`is_nearest` says whether, of its recording's trips, this one is the nearest to a time."""
+def judge(reports: Reports, membership: Membership, trip: OpenTrip, beside: list[OpenTrip]) -> Judgement:
+    """`beside` are all the trips in its recordings."""
     project = membership.project
     judgement = Judgement(membership, project.day(trip.start_s).year)
     years = {project.day(time_s).year for time_s in (trip.start_s - LEAD_S, trip.start_s, trip.end_s)}
     for year in sorted(year for year in years if FIRST_YEAR <= year <= LAST_YEAR):
         try:
             for item in _items(reports, judgement, year, trip):
-                if trip.project and item.start_s > trip.end_s and not is_nearest(item.start_s):
+                if trip.project and item.start_s > trip.end_s and not _is_nearest(item, trip, beside):
                     continue
                 resting = Resting(year, item, _explanation(reports, judgement, year, item))
-                if not trip.project or _concerns(resting, trip, is_nearest):
+                if not trip.project or _concerns(resting, trip, beside):
                     judgement.items.append(resting)
         except Working:
             judgement.working = True
@@ -94,10 +93,14 @@ def _explanation(reports: Reports, judgement: Judgement, year: int, item: Item) 
     return shown.computed.value
 
 
-def _concerns(resting: Resting, trip: OpenTrip, is_nearest: Callable[[float], bool]) -> bool:
+def _concerns(resting: Resting, trip: OpenTrip, beside: list[OpenTrip]) -> bool:
     """An item names an imported day, which may hold other trips than this."""
     if resting.item.item == resting.item.subject:  # its subject's whole year
         return True
     if times_s := resting.times_s:
         return min(times_s) < trip.end_s and max(times_s) > trip.start_s
-    return is_nearest(resting.item.start_s)
+    return _is_nearest(resting.item, trip, beside)
+
+
+def _is_nearest(item: Item, trip: OpenTrip, beside: list[OpenTrip]) -> bool:
+    return nearest(beside, item.start_s).identifier == trip.identifier
