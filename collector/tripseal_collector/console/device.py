@@ -16,11 +16,12 @@ from . import rendering
 from .device_history import arrivals, device_keys, device_refusals
 from .fleet import STATES
 from .guard import signed_in
+from .trip_projects import TripProjects
 
 TRIPS_A_PAGE = 15
 
 
-def device_routes(collector: Collector) -> APIRouter:
+def device_routes(collector: Collector, projects: TripProjects) -> APIRouter:
     router = APIRouter(dependencies=[signed_in()], include_in_schema=False)
 
     @router.get("/device")
@@ -33,12 +34,14 @@ def device_routes(collector: Collector) -> APIRouter:
                 trips = list_trips(connection, name, before, TRIPS_A_PAGE)
             except UnknownTrip as error:
                 raise HTTPException(404, str(error)) from None
+            standing = standings(connection, name)[0]
             return rendering.page(
                 request,
                 "device.html",
                 device=found[0],
                 state=STATES[found[0].state],
-                standing=standings(connection, name)[0],
+                standing=standing,
+                owners=list(projects.owners(ledger, standing)),
                 zone=_common_zone(ledger.projects),
                 trips=[
                     (

@@ -27,9 +27,8 @@ from .trip_items import judge
 from .trip_projects import TripProjects
 
 
-def trip_routes(collector: Collector) -> APIRouter:
+def trip_routes(collector: Collector, projects: TripProjects) -> APIRouter:
     router = APIRouter(dependencies=[signed_in()], include_in_schema=False)
-    projects = TripProjects()
 
     @router.get("/trip")
     def trip_page(request: Request, entry: str, at: datetime | None = None) -> Response:
@@ -37,7 +36,7 @@ def trip_routes(collector: Collector) -> APIRouter:
         reports.projects()  # takes in an edit of tripseal.toml
         with collector.ledger() as ledger:
             trip = _opened(ledger.connection, entry, at)
-            memberships = projects.of(ledger, trip)
+            memberships = list(projects.of(ledger, trip))
             zone = memberships[0].project.zone if memberships else UTC
             evidence = _evidence(ledger.connection, trip, zone)
             beside = trips_beside(ledger.connection, trip)

@@ -3,12 +3,16 @@
 from fastapi import FastAPI
 
 from tripseal_collector.console.device import device_routes
+from tripseal_collector.console.fleet import fleet_routes
 from tripseal_collector.console.items import item_routes
 from tripseal_collector.console.login import login_routes
 from tripseal_collector.console.project_downloads import Downloads
 from tripseal_collector.console.projects import project_routes
 from tripseal_collector.console.reports import Reports
+from tripseal_collector.console.tasks import task_routes
 from tripseal_collector.console.trip import trip_routes
+from tripseal_collector.console.trip_projects import TripProjects
+from tripseal_collector.console.upload import upload_routes
 from tripseal_collector.home import Collector
 from tripseal_collector.log.tree import log_size
 from tripseal_protocol.version import VERSION
@@ -39,8 +43,12 @@ def create_app(collector: Collector) -> FastAPI:
     app.add_middleware(with_headers)
     handle_failures(app)
     app.include_router(login_routes(collector))
-    app.include_router(device_routes(collector))
-    app.include_router(trip_routes(collector))
+    trip_projects = TripProjects()
+    app.include_router(device_routes(collector, trip_projects))
+    app.include_router(trip_routes(collector, trip_projects))
+    app.include_router(fleet_routes(collector))
+    app.include_router(task_routes(collector))
+    app.include_router(upload_routes(collector))
     app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))
     app.include_router(api_routes(collector))

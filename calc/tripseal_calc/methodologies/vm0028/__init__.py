@@ -23,8 +23,8 @@ METHODOLOGY = Methodology(
     tables=TABLES,
     reasons=REASONS,
     remedies=REMEDIES,
-    unused_trips="Nobody is shown to have ridden along, so it is no carpool trip. That takes two "
-    "members' devices that report the same dongle and travel together.",
+    unused_trips="Nobody is shown to have ridden along. That takes two members' devices "
+    "that report the same dongle and travel together.",
     equations=EQUATIONS,
     conditions=CONDITIONS,
     readings=READINGS,

@@ -11,7 +11,7 @@ import shapely
 from tripseal_calc.track.model import Floats
 
 WIDTH = 1000
-HEIGHTS = 520, 760  # least and most
+HEIGHTS = 640, 800  # least and most
 MARGIN = 0.1  # of each side
 LEAST_SPAN_M = 400
 METRES_PER_DEGREE = 111_195
