@@ -26,9 +26,6 @@ PORT = 8470
 )
 def demo(keep: Path | None, serve: bool, port: int | None) -> None:
     """Run the whole system on simulated hardware."""
-    from tripseal_collector.web.server import listen
-
-    from ..receiver.feed import LOOPBACK
     from .office import Office
     from .processes import Processes
     from .scenario import PROJECT, plan
@@ -40,7 +37,9 @@ def demo(keep: Path | None, serve: bool, port: int | None) -> None:
         raise TripsealError(f"{keep} is not an empty folder, and is left as it is. Give --keep a new one.")
     port = PORT if port is None else port
     if serve:
-        listen(LOOPBACK, port).close()  # a port in use is better known now than after the story
+        from .serving import check_port, keep_serving, open_town
+
+        check_port(port)
     # So that `kill` and a closed terminal stop the child processes too, as Ctrl-C does.
     for number in (signal.SIGTERM, signal.SIGHUP):
         signal.signal(number, signal.default_int_handler)
@@ -56,8 +55,6 @@ def demo(keep: Path | None, serve: bool, port: int | None) -> None:
         collector = keep or scratch / "collector"
         tell(commutes, collector, scratch)
         if serve:
-            from .serving import keep_serving, open_town
-
             office = Office(collector, stack.enter_context(Processes(scratch)), port)
             units = open_town(office, scratch, today)
         unfinished.pop_all()

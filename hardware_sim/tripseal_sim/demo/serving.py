@@ -1,6 +1,8 @@
 """`tripseal demo --serve`: the town joins the story's collector, which serves until it is interrupted."""
 
+import os
 import random
+import socket
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
@@ -15,8 +17,10 @@ from tripseal_collector.access.tokens import Role, create_token
 from tripseal_collector.home import Collector
 from tripseal_collector.reports.assess import assess_year
 from tripseal_collector.terminal import console, table
+from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.messages import HEARTBEAT_PATH
 
+from ..receiver.feed import LOOPBACK
 from .office import Office
 from .processes import PATIENCE_S
 from .scenario import COMMUTERS
@@ -25,6 +29,15 @@ from .town.fleet import healthy
 from .town.populate import populate
 from .town.project import year_so_far
 from .town.units import HEARTBEAT_S, Unit
+
+
+def check_port(port: int) -> None:
+    """One that is in use is better known before the story than after it."""
+    try:
+        socket.create_server((LOOPBACK, port)).close()
+    except OSError as error:
+        reason = os.strerror(error.errno or 0)
+        raise TripsealError(f"Cannot listen on port {port}: {reason}. Choose another --port.") from None
 
 
 def open_town(office: Office, scratch: Path, today: date) -> list[Unit]:

@@ -46,8 +46,8 @@ def electric(town: Town, days: Sequence[date], chance: random.Random) -> TownPro
             "in_service_from": days[0] - timedelta(chance.randint(10, 200)),
         }
         vehicles.append(row | INELIGIBLE.get(number, {}))
-        _, kwh_per_km, daily_km = CATEGORIES[category]
-        daily_km *= chance.uniform(0.25, 0.5)
+        _, kwh_per_km, usual_km = CATEGORIES[category]
+        daily_km = usual_km * chance.uniform(0.7, 1.3)
         total_km = 0.0
         for first in range(0, len(days), CHARGE_EVERY_DAYS):
             stretch = days[first : first + CHARGE_EVERY_DAYS]
