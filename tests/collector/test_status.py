@@ -83,3 +83,14 @@ def test_each_fault_is_named(collector, device, code, health, changes):
 def test_a_disk_that_cannot_be_written_is_a_problem(collector):
     Device.enrolled(collector).heartbeat({"recorder": "disk_error"}).raise_for_status()
     assert [each["code"] for each in collector.status()["car-1"]["problems"]] == ["disk_error"]
+
+
+@pytest.mark.parametrize(("voltage_v", "expected"), [(23.0, ["low_battery"]), (25.2, [])])
+def test_a_24_v_battery_is_judged_as_one(collector, device, voltage_v, expected):
+    device.heartbeat({"voltage_v": voltage_v})
+    assert codes(collector) == expected
+
+
+def test_a_backlog_shows_although_the_system_clock_is_years_out(collector, device):
+    device.heartbeat({"clock": "gnss"}, time_ms=1000, pending=1, oldest_pending_ms=now_ms() - 5 * HOUR_MS)
+    assert codes(collector) == ["backlog"]

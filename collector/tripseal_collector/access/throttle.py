@@ -8,6 +8,7 @@ from collections import OrderedDict
 from collections.abc import Callable
 
 MAX_ADDRESSES = 10_000
+Client = tuple[str, int] | None
 
 
 class Throttle:
@@ -18,22 +19,23 @@ class Throttle:
         self._forgiven_at: OrderedDict[str, float] = OrderedDict()
         self._lock = threading.Lock()
 
-    def charge(self, client: tuple[str, int] | None) -> int:
-        """Counts a failure. Returns 0, or past the limit the seconds to wait."""
-        source, now = _source(client[0] if client else ""), self._clock()
+    def wait_s(self, client: Client) -> int:
+        """How long before this address may try again. Being turned away does not lengthen it."""
+        owed_s = self._forgiven_at.get(_source(client), -math.inf) - self._clock()
+        return math.ceil(max(owed_s - (self._burst - 1) * self._every_s, 0))
+
+    def count_failure(self, client: Client) -> None:
+        source, now = _source(client), self._clock()
         with self._lock:
-            owed_s = max(self._forgiven_at.pop(source, now) - now, 0)
-            wait_s = max(math.ceil(owed_s - (self._burst - 1) * self._every_s), 0)
-            self._forgiven_at[source] = now + owed_s + (0 if wait_s else self._every_s)
+            self._forgiven_at[source] = max(self._forgiven_at.pop(source, now), now) + self._every_s
             if len(self._forgiven_at) > MAX_ADDRESSES:
                 self._forgiven_at.popitem(last=False)
-        return wait_s
 
 
-def _source(host: str) -> str:
+def _source(client: Client) -> str:
     """One IPv6 subscriber has a whole /64."""
     try:
-        address = ipaddress.ip_address(host)
+        address = ipaddress.ip_address(client[0] if client else "")
     except ValueError:
         return ""
     if address.version == 4:

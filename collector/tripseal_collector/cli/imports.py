@@ -1,6 +1,7 @@
 """`tripseal import`."""
 
 from pathlib import Path
+from typing import Any
 
 import click
 
@@ -39,7 +40,25 @@ PROGRESS_EVERY_S = 2
 @click.option("--replace", is_flag=True, help="Withdraw the table's rows that the files lack.")
 @click.option("--again", is_flag=True, help="Read a file imported before, undoing later corrections to it.")
 @table_options
-def import_files(
+def import_files(**given: Any) -> None:
+    """Import tables, drive logs, OpenStreetMap maps and GTFS feeds: all of the files, or none.
+
+    A row supersedes the one with the same key, and both stay in the log.
+    """
+    request = requested(**given)
+    with showing_progress(PROGRESS_EVERY_S) as progress:
+        outcome = importer.import_files(open_collector(), request, progress)
+    for warning in outcome.warnings:
+        tell(f"Warning: {warning}")
+    for name in outcome.seen_before:
+        click.echo(printable(f"{name}: imported before, so nothing changes. --again reads it all the same."))
+    for tally in outcome.tallies:
+        click.echo(printable(_in_words(tally)))
+    if request.dry_run:
+        click.echo("This was a dry run: nothing was stored.")
+
+
+def requested(
     files: tuple[Path, ...],
     project: str | None,
     table: str | None,
@@ -53,23 +72,9 @@ def import_files(
     replace: bool,
     again: bool,
     options: ReadOptions,
-) -> None:
-    """Import tables, drive logs, OpenStreetMap maps and GTFS feeds: all of the files, or none.
-
-    A row supersedes the one with the same key, and both stay in the log.
-    """
+) -> Request:
     engine, choice = Engine(fuel, displacement_l), Choice(routes, route_types)
-    request = Request(files, options, project, table, device, replace, again, dry_run, engine, start, choice)
-    with showing_progress(PROGRESS_EVERY_S) as progress:
-        outcome = importer.import_files(open_collector(), request, progress)
-    for warning in outcome.warnings:
-        tell(f"Warning: {warning}")
-    for name in outcome.seen_before:
-        click.echo(printable(f"{name}: imported before, so nothing changes. --again reads it all the same."))
-    for tally in outcome.tallies:
-        click.echo(printable(_in_words(tally)))
-    if dry_run:
-        click.echo("This was a dry run: nothing was stored.")
+    return Request(files, options, project, table, device, replace, again, dry_run, engine, start, choice)
 
 
 def _in_words(tally: Tally) -> str:

@@ -37,13 +37,13 @@ def login_routes(collector: Collector) -> APIRouter:
         return await run_in_threadpool(admit, request, token, wanted)
 
     def admit(request: Request, token: str, wanted: str) -> Response:
-        # A token cannot be guessed, so a good one is never held up by a neighbour's failures.
+        if wait_s := failures.wait_s(request.client):
+            reply = _form(request, wanted, 429, f"Too many wrong tokens. Try again in {wait_s} s.")
+            reply.headers["Retry-After"] = str(wait_s)
+            return reply
         grant = grant_of(collector.database, token) if token.isascii() else None
         if grant is None:
-            if wait_s := failures.charge(request.client):
-                reply = _form(request, wanted, 429, f"Too many wrong tokens. Try again in {wait_s} s.")
-                reply.headers["Retry-After"] = str(wait_s)
-                return reply
+            failures.count_failure(request.client)
             return _form(request, wanted, 401, "That token is unknown, revoked or expired.")
         if not grant.role.covers(Role.READ_ONLY):
             return _form(request, wanted, 403, "That token is for an app. Use an operator or read-only one.")

@@ -39,19 +39,20 @@ class FleetStatus(msgspec.Struct, frozen=True):
 
 def fleet_status(connection: Connection, settings: Settings, device: str | None = None) -> FleetStatus:
     time_ms = now_ms()
-    devices = [_status(own, problems(own, settings, time_ms)) for own in standings(connection, device)]
-    return FleetStatus(sorted(devices, key=_worst_first))
+    judged = [(own, problems(own, settings, time_ms)) for own in standings(connection, device)]
+    return FleetStatus([_status(*each) for each in sorted(judged, key=lambda each: urgency(*each))])
 
 
-def _worst_first(status: DeviceStatus) -> tuple[int, bool, str]:
-    rank = SEVERITY[status.problems[0].code] if status.problems else len(SEVERITY)
-    return rank, status.state == "revoked", status.device
+def urgency(device: Standing, found: list[Problem]) -> tuple[int, bool, str]:
+    """Sorts the worst first."""
+    rank = SEVERITY[found[0].code] if found else len(SEVERITY)
+    return rank, device.revoked_ms is not None, device.device
 
 
 def _status(device: Standing, found: list[Problem]) -> DeviceStatus:
     return DeviceStatus(
         device=device.device,
-        state=_state(device, found),
+        state=state_of(device, found),
         last_seen=iso(device.last_seen_ms / 1000) if device.last_seen_ms else None,
         reports=device.reports,
         pending=device.pending,
@@ -68,7 +69,7 @@ def _status(device: Standing, found: list[Problem]) -> DeviceStatus:
     )
 
 
-def _state(device: Standing, found: list[Problem]) -> State:
+def state_of(device: Standing, found: list[Problem]) -> State:
     if device.revoked_ms is not None:
         return "revoked"
     if device.enrolled_ms is None:

@@ -73,19 +73,25 @@ FLAGS = (
 )
 
 
+def take_options(given: dict[str, Any]) -> ReadOptions:
+    """Removes the flags' values from what click has parsed."""
+    stated = {name: given.pop(name) for name in ReadOptions.__struct_fields__}
+    values: dict[str, dict[str, str]] = {}
+    for left, new in stated["values"]:
+        column, _, old = left.partition(":")
+        values.setdefault(column.strip(), {})[old.strip()] = new
+    stated |= {name: dict(stated[name]) for name in ("columns", "units", "constants")}
+    stated |= {"values": values, "where": tuple(stated["where"])}
+    return ReadOptions(**stated)
+
+
 def table_options(command: Callable[..., None]) -> Callable[..., None]:
     """Adds the flags to a click command, which receives them as one argument, `options`."""
 
     @wraps(command)
     def with_options(*arguments: Any, **given: Any) -> None:
-        stated = {name: given.pop(name) for name in ReadOptions.__struct_fields__}
-        values: dict[str, dict[str, str]] = {}
-        for left, new in stated["values"]:
-            column, _, old = left.partition(":")
-            values.setdefault(column.strip(), {})[old.strip()] = new
-        stated |= {name: dict(stated[name]) for name in ("columns", "units", "constants")}
-        stated |= {"values": values, "where": tuple(stated["where"])}
-        command(*arguments, options=ReadOptions(**stated), **given)
+        options = take_options(given)
+        command(*arguments, options=options, **given)
 
     decorated: Callable[..., None] = with_options
     for flag in reversed(FLAGS):

@@ -9,6 +9,7 @@ from tripseal_collector.console.login import login_routes
 from tripseal_collector.console.project_downloads import Downloads
 from tripseal_collector.console.projects import project_routes
 from tripseal_collector.console.reports import Reports
+from tripseal_collector.console.revoking import revoking_routes
 from tripseal_collector.console.tasks import task_routes
 from tripseal_collector.console.trip import trip_routes
 from tripseal_collector.console.trip_projects import TripProjects
@@ -48,6 +49,7 @@ def create_app(collector: Collector) -> FastAPI:
     app.include_router(trip_routes(collector, trip_projects))
     app.include_router(fleet_routes(collector))
     app.include_router(task_routes(collector))
+    app.include_router(revoking_routes(collector))
     app.include_router(upload_routes(collector))
     app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))

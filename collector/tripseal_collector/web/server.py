@@ -1,6 +1,9 @@
 """Running the application on a socket."""
 
 import socket
+import ssl
+from collections.abc import Sequence
+from pathlib import Path
 from types import FrameType
 
 import uvicorn
@@ -31,7 +34,26 @@ def listen(host: str, port: int) -> socket.socket:
     return listener
 
 
-def create_server(collector: Collector) -> uvicorn.Server:
+def tls_context(certificate: Path, key: Path | None) -> ssl.SSLContext:
+    """Without `key`, the certificate's file holds it too."""
+    context = ssl.create_default_context(ssl.Purpose.CLIENT_AUTH)
+    try:
+        # With no password given, OpenSSL would ask the terminal for one, and a service would hang.
+        context.load_cert_chain(certificate, key, password="")
+    except OSError as error:
+        files = f"{certificate} and {key}" if key else certificate
+        reason = "not a matching pair" if isinstance(error, ssl.SSLError) else error.strerror
+        raise TripsealError(
+            f"Cannot use {files} for TLS: {reason}. Give the certificate chain as --tls-cert and its "
+            "private key as --tls-key, both in PEM, readable, and with no passphrase."
+        ) from None
+    return context
+
+
+def create_server(
+    collector: Collector, tls: ssl.SSLContext | None = None, proxies: Sequence[str] = ()
+) -> uvicorn.Server:
+    """X-Forwarded-For and X-Forwarded-Proto are believed from `proxies` alone."""
     # No access log: a query string can hold a position.
     config = uvicorn.Config(
         create_app(collector),
@@ -39,5 +61,9 @@ def create_server(collector: Collector) -> uvicorn.Server:
         log_config=None,
         server_header=False,
         timeout_graceful_shutdown=10,
+        proxy_headers=bool(proxies),
+        forwarded_allow_ips=list(proxies),
     )
+    config.load()
+    config.ssl = tls
     return _Server(config)

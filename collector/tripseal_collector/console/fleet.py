@@ -1,0 +1,49 @@
+"""The page that an operator opens each morning."""
+
+from typing import Any
+
+from fastapi import APIRouter, Request, Response
+
+from tripseal_collector.fleet.problems import TITLES
+from tripseal_collector.home import Collector
+from tripseal_collector.times import now_ms
+
+from .fleet_view import ATTENTION, HEALTHY, ORDERS, Choice, fleet_view
+from .guard import signed_in
+from .rendering import page as render
+
+STATES = {
+    "in_sync": ("good", "In sync"),
+    "behind": ("warn", "Behind"),
+    "silent": ("bad", "Silent"),
+    "enrolled": ("info", "Enrolled"),
+    "invited": ("info", "Invited"),
+    "revoked": ("off", "Revoked"),
+    "imported": ("off", "Imported"),
+}
+_WORDING: dict[str, Any] = {
+    "states": STATES,
+    "titles": TITLES,
+    "state_choices": [
+        (ATTENTION, "Needs attention"),
+        (HEALTHY, "Healthy"),
+        *((state, words) for state, (_, words) in STATES.items()),
+    ],
+    "order_choices": [(name, order.words) for name, order in ORDERS.items()],
+}
+
+
+def fleet_routes(collector: Collector) -> APIRouter:
+    router = APIRouter(include_in_schema=False, dependencies=[signed_in()])
+
+    @router.get("/")
+    def fleet(
+        request: Request, q: str = "", state: str = "", problem: str = "", sort: str = "", page: int = 1
+    ) -> Response:
+        choice = Choice(q, state, problem, sort, page)
+        request.app.state.reports.projects()  # so that tripseal.toml is read as it now stands
+        with collector.database.reading() as connection:
+            view = fleet_view(connection, collector.config.settings, choice)
+        return render(request, "fleet.html", view=view, choice=choice, now_ms=now_ms(), **_WORDING)
+
+    return router
