@@ -13,7 +13,7 @@ from tripseal_collector.fleet.standing import standings
 from tripseal_collector.terminal import console, table
 from tripseal_collector.times import duration
 from tripseal_collector.trips.exports import EXPORTS
-from tripseal_collector.trips.finding import PAGE_SIZE, list_trips, open_trip, trips_between
+from tripseal_collector.trips.finding import PAGE_SIZE, has_recordings, list_trips, open_trip, trips_between
 from tripseal_collector.trips.model import OpenTrip, Trip
 from tripseal_collector.trips.wording import cautions, fuel_method
 from tripseal_protocol.errors import TripsealError
@@ -107,5 +107,5 @@ def _of_device(
 
 
 def _check_known(connection: Connection, device: str) -> None:
-    if not standings(connection, device):
+    if not (standings(connection, device) or has_recordings(connection, device)):
         raise TripsealError(f"There is no device named {device}. `tripseal status` lists them.")

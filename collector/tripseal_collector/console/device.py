@@ -7,8 +7,9 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from tripseal_collector.config.projects import Projects
 from tripseal_collector.fleet.standing import standings
 from tripseal_collector.fleet.status import fleet_status
+from tripseal_collector.fleet.summaries import summarise
 from tripseal_collector.home import Collector
-from tripseal_collector.trips.finding import list_trips
+from tripseal_collector.trips.finding import has_recordings, list_trips
 from tripseal_collector.trips.model import UnknownTrip
 from tripseal_collector.trips.wording import cautions, fuel_method
 
@@ -26,6 +27,10 @@ def device_routes(collector: Collector, projects: TripProjects) -> APIRouter:
 
     @router.get("/device")
     def device_page(request: Request, name: str, before: str | None = None, page: int = 1) -> Response:
+        with collector.database.reading() as connection:
+            just_imported = has_recordings(connection, name) and not standings(connection, name)
+        if just_imported:
+            summarise(collector.database)
         with collector.ledger() as ledger:
             connection = ledger.connection
             if not (found := fleet_status(connection, collector.config.settings, name).devices):

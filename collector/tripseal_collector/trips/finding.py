@@ -28,6 +28,16 @@ def list_trips(
     return TripPage(found[:limit], found[limit - 1].trip if len(found) > limit else None)
 
 
+def has_recordings(connection: Connection, device: str) -> bool:
+    """Even while the fleet's totals, which trail the log, do not yet name the device."""
+    return (
+        connection.execute(
+            select(recordings.c.position).where(recordings.c.device == device).limit(1)
+        ).first()
+        is not None
+    )
+
+
 def open_trip(connection: Connection, identifier: str | int, at_s: float | None = None) -> OpenTrip:
     """By `Trip.trip`, or by any of its entries. Of an imported day's trips, `at_s` picks the nearest."""
     row, number = _recording(connection, str(identifier))

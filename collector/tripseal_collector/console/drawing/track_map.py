@@ -92,7 +92,9 @@ def _simplified(lines: list[Floats]) -> list[Floats]:
     tolerance = TOLERANCE
     while True:
         lines = [
-            shapely.get_coordinates(shapely.simplify(shapely.LineString(line), tolerance, False))
+            shapely.get_coordinates(
+                shapely.simplify(shapely.LineString(line), tolerance, preserve_topology=False)
+            )
             if len(line) > 2 and np.ptp(line, axis=0).any()
             else line[[0, -1]]
             for line in lines
