@@ -18,8 +18,12 @@ import pytest
 
 from tests.collector.running import run_tripseal
 from tripseal_calc.methodologies import methodologies
-from tripseal_collector.fleet.problems import REMEDIES
 from tripseal_collector.web.server import listen
+
+AILMENTS = {
+    *("silent", "backlog", "missing_reports", "refused_reports", "dongle_unplugged", "no_fix"),
+    *("warning_light", "clock_wrong", "low_battery", "disk_nearly_full", "old_software", "never_enrolled"),
+}
 
 
 @contextmanager
@@ -138,7 +142,7 @@ def test_the_served_town_has_five_verifiable_projects_and_every_ailment(tmp_path
 
     devices = json.loads(run_tripseal("-C", kept, "status", "--json").stdout)["devices"]
     found = {problem["code"] for device in devices for problem in device["problems"]}
-    assert found == set(REMEDIES) - {"disk_full", "disk_error", "no_vehicle", "no_receiver"}
+    assert found == AILMENTS
     assert sum(device["state"] == "silent" for device in devices) == 1
     assert sum(not device["problems"] for device in devices) > len(devices) / 2
 

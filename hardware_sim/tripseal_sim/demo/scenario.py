@@ -21,7 +21,7 @@ DRIVER = Driver(cruise_kmh=65, lights_per_km=0.3)
 DOORSTEP_S = 25
 SATURDAY = 5
 SOURCE = "made up for the demo"
-NOTICE = "Simulated data: every place, vehicle, trip and factor here is made up."
+NOTICE = "Simulated data: every place, vehicle, trip and document here is made up."
 TABLES_FOLDER = "demo-tables"
 
 
