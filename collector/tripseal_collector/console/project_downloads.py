@@ -20,7 +20,7 @@ from tripseal_protocol.errors import TripsealError
 
 from .reports import Reports
 
-MOST_QUEUED = 8
+MOST_PENDING = 8
 CHUNK_BYTES = 2**18
 
 Form = Literal["html", "xlsx", "csv", "json", "text"]
@@ -43,6 +43,7 @@ class Downloads:
         self._reports, self._collector = reports, reports.collector
         # A thread of its own, so a queue of downloads takes none from agents.
         self._turn = CapacityLimiter(1)
+        self._pending = 0
 
     async def report(self, project: str, year: int, form: Form) -> Response:
         name = f"{project}-{year}.{'txt' if form == 'text' else form}"
@@ -67,9 +68,13 @@ class Downloads:
             write_bundle(file, self._collector.key, ledger, project, year)
 
     async def _reply(self, write: Callable[[BinaryIO], None], name: str, media_type: str) -> Response:
-        if self._turn.statistics().tasks_waiting >= MOST_QUEUED:
+        if self._pending >= MOST_PENDING:
             raise TooManyDownloads
-        file, size = await to_thread.run_sync(self._written, write, limiter=self._turn)
+        self._pending += 1
+        try:
+            file, size = await to_thread.run_sync(self._written, write, limiter=self._turn)
+        finally:
+            self._pending -= 1
         plain = name.encode("ascii", "replace").decode().replace("?", "_")
         headers = {
             "Content-Disposition": f"attachment; filename=\"{plain}\"; filename*=UTF-8''{quote(name)}",

@@ -16,13 +16,13 @@ INK, GREEN, GREY = "#1d2528", "#14594a", "#b9c0c2"
 _DRAWING = threading.Lock()
 
 
-def monthly_chart(monthly: Monthly) -> str:
+def monthly_chart(monthly: Monthly, narrow: bool = False) -> str:
     """An <svg> element to put into a page. The same figures always give the same text."""
     with _DRAWING, rc_context({"svg.fonttype": "none", "svg.hashsalt": "tripseal", "font.size": 8}):
-        figure = Figure(figsize=(7.2, 4.4), layout=ConstrainedLayoutEngine(hspace=0.08))
+        figure = Figure(figsize=(3.4 if narrow else 7.2, 4.4), layout=ConstrainedLayoutEngine(hspace=0.08))
         above, below = figure.subplots(2, sharex=True, height_ratios=(5, 3))
-        _draw_months(above, monthly)
-        _draw_cumulative(below, monthly)
+        _draw_months(above, monthly, narrow)
+        _draw_cumulative(below, monthly, narrow)
         for axes in (above, below):
             _tidy(axes, monthly)
         text = io.StringIO()
@@ -31,7 +31,7 @@ def monthly_chart(monthly: Monthly) -> str:
     return f'{tag} role="img" aria-label="Baseline, project emissions and reductions by month"{rest}'
 
 
-def _draw_months(axes: Axes, monthly: Monthly) -> None:
+def _draw_months(axes: Axes, monthly: Monthly, narrow: bool) -> None:
     periods = monthly.periods
     series = (
         ("Baseline", [period.baseline_tco2 for period in periods], GREY, None),
@@ -41,14 +41,16 @@ def _draw_months(axes: Axes, monthly: Monthly) -> None:
     for offset, (label, tco2, colour, hatch) in enumerate(series, -1):
         places = [at + offset * 0.27 for at in range(len(periods))]
         axes.bar(places, tco2, 0.27, label=label, color=colour, hatch=hatch, edgecolor=INK, linewidth=0.4)
-    axes.set_title("By month, tCO₂", loc="left", fontsize=8, fontweight="bold")
-    axes.legend(ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0)
+    axes.set_title("By month, tCO₂", loc="left", fontsize=8, fontweight="bold", pad=22 if narrow else None)
+    tight = {"handlelength": 1, "handletextpad": 0.4, "columnspacing": 0.8} if narrow else {}
+    axes.legend(ncols=3, frameon=False, loc="lower right", bbox_to_anchor=(1, 1), borderaxespad=0, **tight)
 
 
-def _draw_cumulative(axes: Axes, monthly: Monthly) -> None:
+def _draw_cumulative(axes: Axes, monthly: Monthly, narrow: bool) -> None:
     axes.plot(monthly.cumulative_tco2, color=GREEN, marker="o", markersize=3.5, clip_on=False, zorder=3)
     axes.set_title("Cumulative reductions, tCO₂", loc="left", fontsize=8, fontweight="bold")
-    labels = [*MONTHS, "Whole-year\nterms"][: len(monthly.periods)]
+    names = [*(month[0] for month in MONTHS), "Yr"] if narrow else [*MONTHS, "Whole-year\nterms"]
+    labels = names[: len(monthly.periods)]
     axes.set_xticks(range(len(labels)), labels)
     axes.set_xlim(-0.6, len(labels) - 0.4)
 
