@@ -84,5 +84,6 @@ def test_revoking_a_misspelt_name_suggests_the_right_one(collector):
 def test_every_route_but_health_and_the_signed_ones_needs_a_token(collector):
     paths = httpx.get(f"{collector.url}/openapi.json", trust_env=False, timeout=60).json()["paths"]
     guarded = paths.keys() - {"/healthz", ENROL_PATH, HEARTBEAT_PATH, REPORTS_PATH}
+    guarded -= {"/v1/osmand", "/v1/osmand/{secret}"}  # each phone has a secret instead
     outcomes = {ask(collector, path=path, method=method) for path in guarded for method in paths[path]}
     assert outcomes == {(401, "no_token")}
