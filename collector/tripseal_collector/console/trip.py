@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from datetime import UTC, datetime, tzinfo
 from io import BytesIO
-from typing import Annotated
+from typing import Annotated, Any
 
 from fastapi import APIRouter, HTTPException, Query, Request, Response
 from sqlalchemy import Connection, select
@@ -79,7 +79,7 @@ def _opened(connection: Connection, entry: str, at: datetime | None = None) -> O
         raise HTTPException(404, str(error)) from None
 
 
-def _evidence(connection: Connection, trip: OpenTrip, zone: tzinfo) -> dict[str, object]:
+def _evidence(connection: Connection, trip: OpenTrip, zone: tzinfo) -> dict[str, Any]:
     rows = connection.execute(select(recordings).where(recordings.c.position.in_(trip.entries))).all()
     spans = [
         Span(
@@ -100,7 +100,7 @@ def _evidence(connection: Connection, trip: OpenTrip, zone: tzinfo) -> dict[str,
     }
 
 
-def _over_time(trip: OpenTrip, explanations: Sequence[Explanation], zone: tzinfo) -> dict[str, object]:
+def _over_time(trip: OpenTrip, explanations: Sequence[Explanation], zone: tzinfo) -> dict[str, Any]:
     stints = [(s.name, s.start_s, s.end_s) for each in explanations for s in each.stints]
     outages = [(each.part, each.from_ms / 1000, each.to_ms / 1000) for each in trip.track.outages]
     # Wide enough for those who got in before this device did.

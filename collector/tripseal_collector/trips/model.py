@@ -33,8 +33,8 @@ class Trip(msgspec.Struct, frozen=True, kw_only=True):
     distance_km: float
     fuel_l: float | None  # over the covered time alone
     fuel_method: FuelMethod
-    fuel_coverage: float
-    fix_coverage: float
+    fuel_coverage: float  # the share of the distance, since the engine may be off while it waits
+    fix_coverage: float  # the share of the samples
     evidence: Literal["signed", "imported"]
     entries: list[int]  # the log positions of its recordings
     missing_parts: int  # at least so many of its hours have not arrived
@@ -82,16 +82,17 @@ class OpenTrip:
 
     @cached_property
     def summary(self) -> Trip:
+        km = self.distance.km
         return Trip(
             trip=self.identifier,
             device=self.device,
             start=iso(self.start_s),
             end=iso(self.end_s),
             duration_s=round(self.end_s - self.start_s, 3),
-            distance_km=self.distance.km,
+            distance_km=km,
             fuel_l=self.fuel.litres,
             fuel_method=self.fuel.method,
-            fuel_coverage=self.fuel.coverage,
+            fuel_coverage=min(self.fuel.covered_km(self.distance) / km, 1.0) if km else self.fuel.coverage,
             fix_coverage=float(self.valid.mean()),
             evidence="imported" if self.project else "signed",
             entries=self.entries,

@@ -22,7 +22,7 @@ CUT_SHORT = {
 
 def fuel_method(trip: Trip) -> str:
     partly = trip.fuel_l is not None and trip.fuel_coverage < FULL_COVERAGE
-    return METHODS[trip.fuel_method] + (f", {trip.fuel_coverage:.0%} of the time" if partly else "")
+    return METHODS[trip.fuel_method] + (f", for {trip.fuel_coverage:.0%} of the way" if partly else "")
 
 
 def cautions(trip: Trip) -> list[str]:

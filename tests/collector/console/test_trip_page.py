@@ -57,7 +57,7 @@ def test_an_excluded_trip_says_why_and_who_rode_when(browser, collector):
 def test_each_link_has_its_verdict_in_words_and_on_the_map(browser, collector):
     load(collector, "a64-low-carbon-route")
     with logged_in_page(browser, collector) as page:
-        page.goto(f"/trip?entry={trips_of(collector, 'phone-1')[0]['trip']}")
+        page.goto(f"/trip?entry={trips_of(collector, 'phone-1')[1]['trip']}")
         links = page.get_by_role("region", name="Links of the route")
         assert links.locator(".badge").all_inner_texts() == [
             "Confirmed",
@@ -74,6 +74,15 @@ def test_an_imported_days_trips_each_show_their_own_item(collector):
     shown = [words(collector, morning["trip"]), words(collector, morning["entries"][0], at=evening["start"])]
     assert [set(re.findall(r"20260406T\d\d", text)) for text in shown] == [{"20260406T12"}, {"20260406T22"}]
     assert all("Credited in town" in text and "Imported, unsigned" in text for text in shown)
+
+
+def test_a_trip_shows_the_vehicles_year_that_it_adds_to(collector):
+    load(collector, "tver-bev", without=["distances"])
+    taxi = Device.enrolled(collector, vehicle="taxi-1")
+    taxi.send(taxi.seal())
+    text = words(collector, trips_of(collector)[0]["trip"])
+    assert "Credited in town , as part of the vehicle-year taxi-1" in text
+    assert "1 recordings give 1.000 km" in text
 
 
 def test_a_drive_alone_says_why_it_is_in_no_item(collector):

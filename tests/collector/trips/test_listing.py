@@ -38,6 +38,16 @@ def test_a_trip_has_its_distance_fuel_and_method(collector):
     assert (trip["fuel_method"], trip["evidence"], trip["duration_s"]) == ("ecu_rate", "signed", 100)
 
 
+@pytest.mark.parametrize(("last_kmh", "words"), [(0, "ECU's rate  "), (36, "ECU's rate, for 50% of the way")])
+def test_fuel_is_partial_only_if_some_of_the_way_lacks_it(collector, last_kmh, words):
+    car, samples = Device.enrolled(collector), driving(range(201))
+    for sample in samples[101:]:
+        sample.fuel_rate_lph, sample.speed_kmh, sample.obd_speed_kmh = None, last_kmh, last_kmh
+        sample.lat = sample.lat if last_kmh else samples[100].lat
+    car.send(car.seal(record(samples)))
+    assert words in collector.run("trips").stdout
+
+
 def test_parts_read_as_one_trip_whatever_order_they_came_in(collector):
     car = Device.enrolled(collector)
     first, second, third = parts(car, 3)
