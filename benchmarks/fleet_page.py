@@ -28,7 +28,7 @@ from tripseal_protocol.version import VERSION
 
 DEVICES = 10_000
 REPORTS_EACH = 30
-REPEATS = 15
+REPEATS = 9
 STARTS = 3
 PAGES = ("/", "/?problem=missing_reports", "/?q=van-07&sort=name", "/?sort=distance&page=100")
 SOUND = Health("parked", "ok", "gnss", "idle", False, 12.6, 20 * 10**9)
@@ -48,6 +48,8 @@ def add_device(rows: dict[str, list[dict[str, Any]]], number: int, chance: rando
     heard_ms = now_ms() - (3 * DAY_MS if chance.random() < 0.04 else chance.randrange(300_000))
     lost = chance.randrange(1, REPORTS_EACH) if chance.random() < 0.03 else None
     pending = 5 * (chance.random() < 0.03)
+    unusual = chance.choice(FAULTS) if chance.random() < 0.12 else {}
+    in_garage = {"receiver": "no_fix"} if chance.random() < 0.2 else {}
     heartbeat = Heartbeat(
         device=name,
         counter=1,
@@ -57,7 +59,7 @@ def add_device(rows: dict[str, list[dict[str, Any]]], number: int, chance: rando
         last_seq=REPORTS_EACH + pending,
         pending=pending,
         oldest_pending_ms=heard_ms - DAY_MS if pending else None,
-        health=msgspec.structs.replace(SOUND, **chance.choice(FAULTS)) if chance.random() < 0.12 else SOUND,
+        health=msgspec.structs.replace(SOUND, **in_garage | unusual),
     )
     own, reports = {"device": name, "keyid": keyid}, REPORTS_EACH - bool(lost)
     rows["keys"].append(

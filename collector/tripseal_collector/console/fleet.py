@@ -10,6 +10,7 @@ from tripseal_collector.times import now_ms
 
 from .fleet_view import ATTENTION, HEALTHY, ORDERS, Choice, fleet_view
 from .guard import signed_in
+from .rendering import TEMPLATES
 from .rendering import page as render
 
 STATES = {
@@ -35,6 +36,7 @@ _WORDING: dict[str, Any] = {
 
 def fleet_routes(collector: Collector) -> APIRouter:
     router = APIRouter(include_in_schema=False, dependencies=[signed_in()])
+    TEMPLATES.get_template("fleet.html")  # compiled now, so that the first visitor does not wait
 
     @router.get("/")
     def fleet(

@@ -35,9 +35,9 @@ def revoking_routes(collector: Collector) -> APIRouter:
         if own is None:
             raise HTTPException(404, f"No device {name!r} is enrolled or invited.")
         # A form sent twice must not take two undoings.
-        if own.revoked_ms is None or own.invited_until_ms:
+        if own.revoked_ms is None or (own.invited_until_ms and not own.phone):
             revoke(collector, name)
-        if own.enrolled_ms is None:
+        if own.enrolled_ms is None and not own.phone:
             return page(request, "withdrawn.html", name=name)
         return RedirectResponse(url("/tasks/revoke", name=name), 303)
 

@@ -13,6 +13,7 @@ from tripseal_collector.config.projects import find_methodology
 from tripseal_collector.fleet.enrolment import INVITATION_HOURS, checked_name, invite
 from tripseal_collector.fleet.standing import Standing, outlines
 from tripseal_collector.home import Collector
+from tripseal_collector.phones.invitation import OSMAND_PATH, invite_phone
 from tripseal_collector.storage.database import Unavailable
 from tripseal_protocol.errors import TripsealError
 
@@ -33,21 +34,34 @@ def task_routes(collector: Collector) -> APIRouter:
 
     @router.post("/tasks/invite")
     def invite_device(request: Request) -> Response:
-        given = {name: field(request.state.form, name) for name in ("device", "member", "vehicle", "address")}
+        given = {
+            name: field(request.state.form, name)
+            for name in ("device", "member", "vehicle", "address", "traccar")
+        }
         try:
             name, address = checked_name(given["device"], "device"), _checked_address(given["address"])
-            token = invite(collector, name, given["member"] or None, given["vehicle"] or None)
+            token = (invite_phone if given["traccar"] else invite)(
+                collector, name, given["member"] or None, given["vehicle"] or None
+            )
         except Unavailable:
             raise
         except TripsealError as error:
             return tasks_page(request, 422, {"invite": str(error)}, given)
         local = _is_local(address)
         plain = address.startswith("http:") and not local
-        command = shlex.join(["tripseal-agent", "enroll", address, token, *["--allow-http"] * plain])
-        shown = {"command": command, "qr": _qr_code(command), "local": local, "plain": plain}
-        return page(
-            request, "invited.html", 200, own=standing(collector, name), days=INVITATION_HOURS // 24, **shown
-        )
+        if given["traccar"]:
+            text = f"{address}{OSMAND_PATH}/{token}"
+        else:
+            text = shlex.join(["tripseal-agent", "enroll", address, token, *["--allow-http"] * plain])
+        shown = {
+            "command": text,
+            "qr": _qr_code(text),
+            "local": local,
+            "plain": plain,
+            "phone": given["traccar"],
+        }
+        own = standing(collector, name)
+        return page(request, "invited.html", 200, own=own, days=INVITATION_HOURS // 24, **shown)
 
     return router
 

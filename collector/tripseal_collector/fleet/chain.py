@@ -45,9 +45,17 @@ class Chain:
         self._links[seq] = link
 
 
+_BEFORE = func.lag(recordings.c.seq, 1, 0).over(order_by=recordings.c.seq).label("before")
+_STEPS = select(_BEFORE, recordings.c.seq).where(recordings.c.keyid == bindparam("keyid")).subquery()
+_JUMPS = (
+    select(_STEPS)
+    .where(_STEPS.c.seq > _STEPS.c.before + 1)
+    .order_by(_STEPS.c.seq.desc())
+    .limit(bindparam("most"))
+)
+
+
 def gaps(connection: Connection, keyid: str, most: int = 100) -> list[tuple[int, int]]:
     """The first and last number of each of the latest gaps, in rising order."""
-    before = func.lag(recordings.c.seq, 1, 0).over(order_by=recordings.c.seq)
-    steps = select(before.label("before"), recordings.c.seq).where(recordings.c.keyid == keyid).subquery()
-    jumps = select(steps).where(steps.c.seq > steps.c.before + 1).order_by(steps.c.seq.desc()).limit(most)
-    return sorted((row.before + 1, row.seq - 1) for row in connection.execute(jumps))
+    jumps = connection.execute(_JUMPS, {"keyid": keyid, "most": most})
+    return sorted((row.before + 1, row.seq - 1) for row in jumps)

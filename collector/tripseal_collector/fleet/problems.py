@@ -119,7 +119,7 @@ def _of_hardware(device: Standing, heartbeat: Heartbeat) -> Iterator[tuple[str, 
         yield "no_receiver", "The receiver sends nothing."
     if health.receiver == "no_fix" and driving:
         yield "no_fix", "The receiver has no fix while the vehicle moves."
-    elif health.receiver == "no_fix" and device.blind_km:
+    elif device.blind_km:
         yield "no_fix", f"It drove its last {device.blind_km:.0f} km with hardly a fix, and has none now."
 
 

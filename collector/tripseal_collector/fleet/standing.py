@@ -4,7 +4,7 @@ from collections import defaultdict
 from typing import Any
 
 import msgspec
-from sqlalchemy import Connection, Executable, Row, Select, exists, select
+from sqlalchemy import Connection, Executable, Row, Select, bindparam, exists, select
 
 from tripseal_collector.storage.schema import (
     heartbeats,
@@ -17,14 +17,31 @@ from tripseal_collector.storage.schema import (
     totals,
 )
 from tripseal_protocol.fields import MAX_TIME_MS
-from tripseal_protocol.messages import Heartbeat
+from tripseal_protocol.messages import Health, Heartbeat
 
 from .chain import gaps
 
 # A trip long enough for a receiver to start from cold, with hardly a fix in it.
 BLIND_TRIP_KM = 2
 BLIND_TRIP_COVERAGE = 0.1
-_HEARTBEAT = msgspec.json.Decoder(Heartbeat)
+KEYS_PER_QUERY = 500
+
+
+class _StoredHealth(Health, frozen=True, gc=False):
+    dongle: str | None = None
+    receiver: str | None = None
+    recorder: str | None = None
+
+
+class _StoredHeartbeat(Heartbeat, frozen=True, kw_only=True, gc=False):
+    """Its names were checked on arrival, and checking them again is most of the cost of reading it."""
+
+    device: str
+    software: str
+    health: _StoredHealth = _StoredHealth()
+
+
+_HEARTBEAT = msgspec.json.Decoder(_StoredHeartbeat)
 
 
 class Standing(msgspec.Struct, gc=False):
@@ -44,7 +61,7 @@ class Standing(msgspec.Struct, gc=False):
     pending: int | None = None
     refusal: str | None = None  # the latest
     refusal_ms: int = 0
-    blind_km: float | None = None  # the length of its latest report, if that has hardly a fix
+    blind_km: float | None = None  # its latest report's length, if that had hardly a fix and it has none now
     imported_tracks: int = 0
     distance_km: float = 0.0
     fuel_l: float | None = None
@@ -77,7 +94,7 @@ def outlines(connection: Connection, device: str | None = None) -> list[Standing
     _add_keys(connection, found, chosen(_KEYS))
     for name, reason, detail, last_ms in connection.execute(chosen(_REFUSALS)):
         found[name].refusal, found[name].refusal_ms = f"{detail} ({reason})", last_ms
-    for row in connection.execute(chosen(select(totals))).all():
+    for row in connection.execute(chosen(select(totals))):
         own = found[row[0]]
         own.device, own.imported_tracks, own.distance_km, own.fuel_l, own.vin, own.mil = row
     return list(found.values())
@@ -87,10 +104,11 @@ def add_gaps(connection: Connection, device: Standing) -> None:
     device.gaps = tuple(gap for keyid in device.gapped_keys for gap in gaps(connection, keyid, most=10))
 
 
-_BLIND_KM = (
-    select(summaries.c.distance_km)
-    .join_from(recordings, summaries, summaries.c.position == recordings.c.position)
-    .where(recordings.c.keyid == keys.c.keyid, recordings.c.seq == keys.c.last_seq)
+_BLIND = (
+    select(keys.c.device, summaries.c.distance_km)
+    .join_from(keys, recordings, (recordings.c.keyid == keys.c.keyid) & (recordings.c.seq == keys.c.last_seq))
+    .join(summaries, summaries.c.position == recordings.c.position)
+    .where(keys.c.keyid.in_(bindparam("keyids", expanding=True)), keys.c.replaced_ms.is_(None))
     .where(summaries.c.distance_km >= BLIND_TRIP_KM, summaries.c.fix_coverage < BLIND_TRIP_COVERAGE)
 )
 _KEYS = (
@@ -98,7 +116,6 @@ _KEYS = (
         *keys.c["device", "keyid", "member", "vehicle", "enrolled_ms", "revoked_ms"],
         *keys.c["reports", "last_seq", "last_report_ms"],
         *heartbeats.c["received_ms", "reports_then", "body"],
-        _BLIND_KM.scalar_subquery(),
     )
     .outerjoin_from(keys, heartbeats, heartbeats.c.keyid == keys.c.keyid)
     .order_by(keys.c.enrolled_ms, keys.c.position)
@@ -129,10 +146,11 @@ def _of_phone(row: Row[Any]) -> Standing:
 
 def _add_keys(connection: Connection, found: dict[str, Standing], query: Executable) -> None:
     """Oldest key first, so that the current one has the last word."""
-    for row in connection.execute(query).all():
+    unfixed = []
+    for row in connection.execute(query):
         own = found[row[0]]
         own.device, keyid, own.member, own.vehicle, own.enrolled_ms, own.revoked_ms = row[:6]
-        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body, own.blind_km = row[6:]
+        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = row[6:]
         own.reports += reports
         if reports < last_seq:
             own.missing += last_seq - reports
@@ -142,3 +160,8 @@ def _add_keys(connection: Connection, found: dict[str, Standing], query: Executa
         if body:
             own.heartbeat, own.heartbeat_ms = _HEARTBEAT.decode(body), heartbeat_ms
             own.pending = max(0, own.heartbeat.pending - (reports - reports_then))
+            if own.heartbeat.health.receiver == "no_fix":
+                unfixed.append(keyid)
+    for start in range(0, len(unfixed), KEYS_PER_QUERY):
+        for name, km in connection.execute(_BLIND, {"keyids": unfixed[start : start + KEYS_PER_QUERY]}):
+            found[name].blind_km = km

@@ -89,6 +89,18 @@ def test_a_bad_invitation_keeps_what_was_typed_and_invites_nobody(collector, cli
     assert collector.status() == {}
 
 
+def test_a_phone_is_invited_revoked_and_reinstated(client):
+    address = command_in(post(client, "invite", device="phone", address=str(client.base_url), traccar="on"))
+
+    def report():
+        return client.get(address, params={"id": "any", "lat": 1, "lon": 2, "timestamp": 1_767_600_000})
+
+    assert "is revoked" in post(client, "revoke", name="phone").text
+    assert report().status_code in (401, 403)
+    post(client, "reinstate", name="phone")
+    assert report().status_code == 200
+
+
 def test_an_invitation_is_withdrawn(collector, client):
     token = collector.invite("van")
     assert "Invitation withdrawn" in post(client, "revoke", name="van").text
