@@ -56,18 +56,18 @@ def year_page(
     )
     try:
         shown = fetch(name, year)
-        value = shown.computed.value
     except Working:
         reply = render("project_waiting.html", 202, problem=None)
         reply.headers.update(REFRESHING)
         return reply
-    except UnknownItem as error:
-        raise HTTPException(404, str(error)) from None
-    except Unavailable:
-        raise
-    except TripsealError as error:
-        return render("project_waiting.html", problem=str(error))
-    return render(template, shown=shown, **contents(value))
+    outcome = shown.computed.outcome
+    if isinstance(outcome, UnknownItem):
+        raise HTTPException(404, str(outcome))
+    if isinstance(outcome, Unavailable):
+        raise outcome
+    if isinstance(outcome, TripsealError):
+        return render("project_waiting.html", shown=shown, problem=str(outcome))
+    return render(template, 200, shown=shown, **contents(outcome))
 
 
 def places(values: Iterable[float]) -> int:

@@ -124,8 +124,7 @@ class Reports:
             computed = memo.current(key, self._log_size(), allowed_s)
         if computed and not isinstance(computed.outcome, Working):
             return Shown(computed, behind=False)
-        # An old complaint may be about the very thing that was just mended.
-        if last is None or isinstance(last.outcome, TripsealError):
+        if last is None:
             raise Working
         return Shown(last, behind=True)
 
@@ -173,4 +172,4 @@ def _rows(report: YearReport) -> int:
 
 def _steps(explanation: Explanation) -> int:
     e = explanation
-    return sum(map(len, (e.recordings, e.rows, e.steps, e.forgone_steps, e.factor_steps, e.year_steps)))
+    return len(e.recordings) + len(e.rows) + len(e.steps + e.forgone_steps + e.factor_steps + e.year_steps)

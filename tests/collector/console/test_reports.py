@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import httpx
 import pytest
 
+from tests.collector.examples import section
 from tripseal_calc.framework.project import MissingInput
 from tripseal_collector.console import project_downloads, reports
 from tripseal_collector.console.reports import MOST_WAITING, Reports
@@ -95,11 +96,24 @@ def test_a_page_shows_older_figures_while_newer_are_computed(taxis, gate):
         gate.clear()
         add_fill(taxis.examples, "F-900")
         text = client.get(address).text
-        assert "These figures are as of" in text
+        assert "This page is as of" in text
         assert "F-101" in text
         assert "F-900" not in text
         gate.set()
         assert "F-900" in settled(client, address).text
+
+
+def test_a_missing_input_is_still_told_while_the_log_grows(taxis, gate):
+    path, address = taxis.folder / "tripseal.toml", "/project?name=new&year=2026"
+    path.write_text(path.read_text() + section("new", "bcr0006"))
+    with logged_in_client(taxis) as client:
+        gate.set()
+        settled(client, address)
+        gate.clear()
+        add_fill(taxis.examples, "F-900")
+        text = client.get(address).text
+        assert "Project new has no rows in" in text
+        assert "This page is as of" in text
 
 
 def test_a_crowd_of_downloads_is_turned_away_and_the_server_still_answers(taxis, gate):
