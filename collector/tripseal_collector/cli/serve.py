@@ -1,5 +1,6 @@
 """`tripseal serve`."""
 
+import gc
 import ipaddress
 import logging
 import shlex
@@ -54,6 +55,7 @@ def serve(port: int, host: str, tls_cert: Path | None, tls_key: Path | None, pro
         tell(f"Serving on {'https' if tls else 'http'}://{address}:{port}")
         for line in guidance(collector, bound, protected=bool(tls or proxies)):
             tell(line)
+        gc.freeze()  # else a full collection walks every loaded module, in the middle of some request
         server.run([listener])
 
 

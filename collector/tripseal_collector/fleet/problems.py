@@ -58,7 +58,8 @@ def problems(device: Standing, settings: Settings, now_ms: int) -> list[Problem]
         return []
     causes = dict(_of_contact(device, settings, now_ms))
     if device.heartbeat:
-        causes.update(_of_queue(device, device.heartbeat, settings))
+        if device.pending or device.heartbeat.set_aside:
+            causes.update(_of_queue(device, device.heartbeat, settings))
         causes.update(_of_hardware(device, device.heartbeat))
         causes.update(_of_upkeep(device, device.heartbeat, settings))
     mil_now = device.heartbeat.health.mil if device.heartbeat else None

@@ -94,7 +94,7 @@ def outlines(connection: Connection, device: str | None = None) -> list[Standing
     _add_keys(connection, found, chosen(_KEYS))
     for name, reason, detail, last_ms in connection.execute(chosen(_REFUSALS)):
         found[name].refusal, found[name].refusal_ms = f"{detail} ({reason})", last_ms
-    for row in connection.execute(chosen(select(totals))):
+    for row in connection.execute(chosen(select(totals))).all():
         own = found[row[0]]
         own.device, own.imported_tracks, own.distance_km, own.fuel_l, own.vin, own.mil = row
     return list(found.values())
@@ -147,10 +147,12 @@ def _of_phone(row: Row[Any]) -> Standing:
 def _add_keys(connection: Connection, found: dict[str, Standing], query: Executable) -> None:
     """Oldest key first, so that the current one has the last word."""
     unfixed = []
-    for row in connection.execute(query):
-        own = found[row[0]]
-        own.device, keyid, own.member, own.vehicle, own.enrolled_ms, own.revoked_ms = row[:6]
-        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = row[6:]
+    for row in connection.execute(query).all():
+        name, keyid, member, vehicle, enrolled_ms, revoked_ms, *rest = row
+        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = rest
+        if (own := found.get(name)) is None:
+            own = found[name] = Standing(name)
+        own.member, own.vehicle, own.enrolled_ms, own.revoked_ms = member, vehicle, enrolled_ms, revoked_ms
         own.reports += reports
         if reports < last_seq:
             own.missing += last_seq - reports
