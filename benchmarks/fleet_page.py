@@ -28,8 +28,8 @@ from tripseal_protocol.version import VERSION
 
 DEVICES = 10_000
 REPORTS_EACH = 30
-REPEATS = 9
-STARTS = 3
+REPEATS = 15
+STARTS = 5
 PAGES = ("/", "/?problem=missing_reports", "/?q=van-07&sort=name", "/?sort=distance&page=100")
 SOUND = Health("parked", "ok", "gnss", "idle", False, 12.6, 20 * 10**9)
 FAULTS: list[dict[str, Any]] = [

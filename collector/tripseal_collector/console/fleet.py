@@ -36,7 +36,11 @@ _WORDING: dict[str, Any] = {
 
 def fleet_routes(collector: Collector) -> APIRouter:
     router = APIRouter(include_in_schema=False, dependencies=[signed_in()])
-    TEMPLATES.get_template("fleet.html")  # compiled now, so that the first visitor does not wait
+    # Compiles the page and its queries now, so that the first visitor does not wait for that.
+    for name in ("fleet.html", "base.html", "macros.html"):
+        TEMPLATES.get_template(name)
+    with collector.database.reading() as connection:
+        fleet_view(connection, collector.config.settings, Choice("", "", "", "", 1))
 
     @router.get("/")
     def fleet(

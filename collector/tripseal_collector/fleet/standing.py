@@ -111,15 +111,11 @@ _BLIND = (
     .where(keys.c.keyid.in_(bindparam("keyids", expanding=True)), keys.c.replaced_ms.is_(None))
     .where(summaries.c.distance_km >= BLIND_TRIP_KM, summaries.c.fix_coverage < BLIND_TRIP_COVERAGE)
 )
-_KEYS = (
-    select(
-        *keys.c["device", "keyid", "member", "vehicle", "enrolled_ms", "revoked_ms"],
-        *keys.c["reports", "last_seq", "last_report_ms"],
-        *heartbeats.c["received_ms", "reports_then", "body"],
-    )
-    .outerjoin_from(keys, heartbeats, heartbeats.c.keyid == keys.c.keyid)
-    .order_by(keys.c.enrolled_ms, keys.c.position)
-)
+_KEYS = select(
+    *keys.c["enrolled_ms", "position", "device", "keyid", "member", "vehicle", "revoked_ms"],
+    *keys.c["reports", "last_seq", "last_report_ms"],
+    *heartbeats.c["received_ms", "reports_then", "body"],
+).outerjoin_from(keys, heartbeats, heartbeats.c.keyid == keys.c.keyid)
 _PHONES = select(phones).where(~exists().where(keys.c.device == phones.c.device))
 _REFUSALS = (
     select(keys.c.device, *refusals.c["reason", "detail", "last_ms"])
@@ -147,9 +143,10 @@ def _of_phone(row: Row[Any]) -> Standing:
 def _add_keys(connection: Connection, found: dict[str, Standing], query: Executable) -> None:
     """Oldest key first, so that the current one has the last word."""
     unfixed = []
-    for row in connection.execute(query).all():
-        name, keyid, member, vehicle, enrolled_ms, revoked_ms, *rest = row
-        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = rest
+    # Sorted here, since the database would spill the heartbeats to a file to do it.
+    for row in sorted(map(tuple, connection.execute(query).all())):
+        enrolled_ms, _, name, keyid, member, vehicle, revoked_ms = row[:7]
+        reports, last_seq, last_report_ms, heartbeat_ms, reports_then, body = row[7:]
         if (own := found.get(name)) is None:
             own = found[name] = Standing(name)
         own.member, own.vehicle, own.enrolled_ms, own.revoked_ms = member, vehicle, enrolled_ms, revoked_ms

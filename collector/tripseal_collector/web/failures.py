@@ -52,7 +52,7 @@ def _reply(
 ) -> Response:
     if not is_for_a_person(request):
         return json_reply(Problem(reason, detail), status, headers)
-    reply = error_page(request, status, detail[:1].upper() + detail[1:])
+    reply = error_page(request, status, detail[:1].upper() + detail[1:].removesuffix(".") + ".")
     reply.headers.update(headers or {})
     return reply
 
