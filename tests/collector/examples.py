@@ -40,4 +40,4 @@ class Examples:
 
     def items(self, project, year=2026):
         text = self.run("report", project, "--year", year, "--format", "csv").stdout
-        return {row["item"]: row for row in csv.DictReader(io.StringIO(text))}
+        return {row.get("record", row["item"]): row for row in csv.DictReader(io.StringIO(text))}

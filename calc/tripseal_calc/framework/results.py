@@ -38,6 +38,9 @@ class Item(msgspec.Struct, frozen=True, kw_only=True):
     claims: tuple[Claim, ...] = ()
     details: Mapping[str, Cell] = {}  # further columns of the CSV report, such as `equations`
     workings: Workings | None = None
+    listed_as: str | None = (
+        None  # its name in the CSV report, where the evidence gives several items one name
+    )
 
 
 class Term(NamedTuple):

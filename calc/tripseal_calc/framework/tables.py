@@ -55,6 +55,7 @@ class Table(Generic[R]):
     required: bool = True  # whether a report needs at least one row
     registration: bool = False  # whether an app may add to it; its first key names a member or vehicle
     holds_from: str | None = None  # the key's date column, if a row holds from that day until the next
+    numbered_by: str | None = None  # the key's column that import fills, to keep the rows that a file repeats
 
     @cached_property
     def fields(self) -> tuple[Field, ...]:

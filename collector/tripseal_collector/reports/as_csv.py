@@ -34,7 +34,7 @@ def item_rows(report: YearReport) -> Iterator[Sequence[Cell]]:
     yield (*COLUMNS, *details, *notice)
     for item in items:
         yield (
-            item.item,
+            item.listed_as or item.item,
             iso(item.start_s, report.project.zone),
             item.subject,
             " ".join(item.reasons),

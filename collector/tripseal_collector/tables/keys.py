@@ -1,13 +1,30 @@
-"""Finds keys that a file repeats with different values, at 24 bytes a row."""
+"""Keys that a file repeats: numbered where the table keeps repeats, else found at 24 bytes a row."""
 
 from array import array
+from collections import Counter
 from collections.abc import Iterator
 from hashlib import blake2b
 
 import msgspec
 import numpy as np
+from msgspec.structs import replace
 
-from tripseal_calc.framework.tables import Row
+from tripseal_calc.framework.tables import R, Row, Table
+
+
+class Repeats:
+    def __init__(self, table: Table[Row]) -> None:
+        self._column, self._key = table.numbered_by, table.key
+        self._seen: Counter[bytes] = Counter()
+
+    def numbered(self, row: R) -> R:
+        """The first row of a key stays blank, and its repeats count from 1. A file's own number stands."""
+        if self._column is None or getattr(row, self._column) is not None:
+            return row
+        key = msgspec.msgpack.encode([getattr(row, name) for name in self._key])
+        earlier = self._seen[key]
+        self._seen[key] += 1
+        return replace(row, **{self._column: earlier}) if earlier else row
 
 
 class KeyLedger:

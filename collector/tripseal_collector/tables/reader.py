@@ -13,7 +13,7 @@ from tripseal_protocol.errors import TripsealError
 from .cells import PADDING, matches
 from .grid import MAX_LINES, Grid
 from .header import Header, check_options
-from .keys import KeyLedger
+from .keys import KeyLedger, Repeats
 from .layout import find_table
 from .options import ReadOptions
 from .problems import MAX_PROBLEMS_KEPT, BadTable, Problem, Unsettled, quoted
@@ -44,10 +44,11 @@ def read_table(
     warn_once = cache(lambda message: warn(f"{path.name}: {message}"))
     rows = RowReader(table, grid, header, zone, options, warn_once, findings.add)
     findings.raise_any()
-    keys, count = KeyLedger(table.key), 0
+    keys, repeats, count = KeyLedger(table.key), Repeats(table), 0
     try:
         for count, cells in enumerate(_records(grid, header, findings, warn_once), 1):
             if (row := rows.read(cells)) is not None:
+                row = repeats.numbered(row)
                 keys.add(findings.line, row)
                 yield row
             if progress and count % PROGRESS_EVERY_ROWS == 0:

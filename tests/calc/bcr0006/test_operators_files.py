@@ -41,7 +41,7 @@ def listed(home, *command):
 
 def fills(home):
     return {
-        row["item"]: (float(row["credited_m3"]), row["reasons"]) for row in listed(home, "report", "taxis")
+        row["record"]: (float(row["credited_m3"]), row["reasons"]) for row in listed(home, "report", "taxis")
     }
 
 
@@ -59,6 +59,31 @@ def test_a_receipt_used_again_is_imported_and_reported(home):
         home, "refuels", REFUELS + "R1;ABC123;21/01/2026 08:00;La 80;7\nR1;ABC123;22/01/2026 08:00;La 80;8\n"
     )
     assert fills(home) == {"R1": (10.5, ""), "R1~2": (0, "duplicate"), "R1~3": (0, "duplicate")}
+
+
+@pytest.mark.parametrize("volume", ["7", "8"], ids=["exact copy", "another volume"])
+def test_a_sale_twice_in_one_file_counts_once_and_is_listed_twice_under_its_receipt(home, volume):
+    sale = "R2;ABC123;21/01/2026 08:00;La 80;"
+    for flags in (), ("--again",):
+        load(home, "refuels", f"{REFUELS}{sale}{volume}\n{sale}7\n", *flags)
+        assert fills(home) == {"R1": (10.5, ""), "R2": (7, ""), "R2~2": (0, "duplicate")}
+    assert [row["item"] for row in listed(home, "report", "taxis")] == ["R1", "R2", "R2"]
+    load(home, "refuels", f"{REFUELS}{sale}7\n", "--replace")
+    assert fills(home) == {"R2": (7, "")}
+
+
+def test_a_blank_plate_type_or_conversion_day_excludes_its_fills_alone(home):
+    load(home, "vehicles", VEHICLES + "B;;15/03/2025;;;18;C-2\nC;car;;;;18;C-3\n")
+    sales = (f"X{plate};{plate};21/01/2026 08:00;;7\n" for plate in ("", "B", "C"))
+    load(home, "refuels", REFUELS + "".join(sales))
+    assert fills(home) == {
+        "R1": (10.5, ""),
+        "X": (0, "unknown_vehicle"),
+        "XB": (0, "vehicle_type"),
+        "XC": (0, "before_conversion"),
+    }
+    load(home, "gasoline_use", "vehicle,gasoline_gal\nC,100\n")
+    assert "before_conversion" in listed(home, "worksheet", "taxis", "ex-ante")[2].popitem()[1]
 
 
 def test_the_worksheet_is_filled_in_and_imported_as_it_is(home):

@@ -22,6 +22,7 @@ def workbook(home, project, *flags, year=2026):
 
 
 def rows(book, sheet):
-    """By their first cell."""
+    """By their first cell, or by their record, since fills may share a receipt."""
     headers, *body = book[sheet].values
-    return {row[0]: dict(zip(headers, row, strict=True)) for row in body}
+    name = headers.index("record") if "record" in headers else 0
+    return {row[name]: dict(zip(headers, row, strict=True)) for row in body}

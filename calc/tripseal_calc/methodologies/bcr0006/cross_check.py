@@ -54,8 +54,8 @@ class CrossCheck:
                 month.largest_fill_m3 = max(month.largest_fill_m3, fill.shown_m3)
 
     def month_of(self, fill: Fill) -> Month | None:
-        days = self._watched.get(fill.record.vehicle)
-        return self._month(fill.record.vehicle, fill.day) if days and days[0] <= fill.day <= days[1] else None
+        days = self._watched.get(fill.record.plate)
+        return self._month(fill.record.plate, fill.day) if days and days[0] <= fill.day <= days[1] else None
 
     def table(self) -> ResultTable:
         headers = ("Vehicle", "Month", "Gas, m³", "Distance, km", "m³/km", "Limit", "Tracks", "Finding")

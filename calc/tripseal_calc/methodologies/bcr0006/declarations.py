@@ -40,8 +40,8 @@ READINGS = (
     (
         "Duplicates",
         "A receipt, compared without case or spaces, counts once across all stations and years. So does a "
-        "vehicle, time and volume. The first by time, then by receipt, stands, even if another rule "
-        "excludes it.",
+        "vehicle, time and volume. The first by time, then by receipt, then by lower volume, stands, "
+        "even if another rule excludes it.",
     ),
     ("Rights", "A blank, or a word such as no or pendiente, is no agreement."),
     ("Country", "Where a vehicle or a fill gives one, it must be Colombia."),

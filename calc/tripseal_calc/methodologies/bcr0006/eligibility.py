@@ -22,7 +22,7 @@ def eligible_type(vehicle: Vehicle, parameters: GasParameters) -> bool:
 
 
 def claim_of(fill: Fill) -> Claim:
-    return Claim(subject("vehicle", fill.record.vehicle), fill.time_s, fill.burnt_by_s)
+    return Claim(subject("vehicle", fill.record.plate), fill.time_s, fill.burnt_by_s)
 
 
 def rules(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) -> Iterator[Rule]:
@@ -31,7 +31,7 @@ def rules(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) ->
     yield vehicle is not None, reasons.UNKNOWN_VEHICLE, "The vehicle is registered."
     if vehicle:
         yield eligible_type(vehicle, project.parameters), reasons.VEHICLE_TYPE, "Its type is eligible."
-        yield fill.day >= vehicle.converted_on, reasons.BEFORE_CONVERSION, "It had been converted."
+        yield fill.day >= vehicle.first_day, reasons.BEFORE_CONVERSION, "It had been converted."
         ceded = names_a_document(vehicle.rights_agreement)
         yield ceded, reasons.NO_RIGHTS_AGREEMENT, "An agreement cedes its reductions."
         if vehicle.tank_m3 is None:
@@ -48,7 +48,7 @@ def rules(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) ->
 
 
 def paper_rules(fill: Fill, finding: Finding, parameters: GasParameters) -> Iterator[Rule]:
-    same_sale = finding.paper_vehicle in (None, fill.record.vehicle) and finding.paper_date in (
+    same_sale = finding.paper_vehicle in (None, fill.record.plate) and finding.paper_date in (
         None,
         fill.day,
     )

@@ -73,10 +73,10 @@ def _estimates(inputs: Inputs[GasParameters], year: int) -> Iterator[Estimate]:
         demands = {
             OUTSIDE_CREDITING_PERIOD.code: bool(credited_days),
             reasons.VEHICLE_TYPE.code: eligible_type(vehicle, inputs.project.parameters),
-            reasons.BEFORE_CONVERSION.code: vehicle.converted_on.year <= year,
+            reasons.BEFORE_CONVERSION.code: vehicle.first_day.year <= year,
             reasons.OUTSIDE_AREA.code: not abroad(vehicle.country),
             "no_gasoline_use": name in yearly_gal,
         }
         unmet = " ".join(code for code, holds in demands.items() if not holds)
-        days = 0 if unmet else len(credited_days) - bisect_left(credited_days, vehicle.converted_on)
+        days = 0 if unmet else len(credited_days) - bisect_left(credited_days, vehicle.first_day)
         yield Estimate(name, days, yearly_gal.get(name, 0.0) * days / length, unmet)

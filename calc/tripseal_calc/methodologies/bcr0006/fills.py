@@ -50,7 +50,7 @@ def read_fills(inputs: Inputs[GasParameters]) -> list[Fill]:
     findings = {receipt_key(row.receipt): row for row in inputs.rows(RECORD_CHECKS) if row.made}
     timed = sorted(
         ((row.time.timestamp(), row) for row in inputs.rows(REFUELS)),
-        key=lambda pair: (pair[0], pair[1].receipt, pair[1].volume_m3, pair[1].vehicle),
+        key=lambda pair: (pair[0], pair[1].receipt, pair[1].volume_m3, pair[1].plate),
     )
     longest_s = inputs.project.parameters.burn_max_days * DAY_S
     fills: list[Fill] = []
@@ -58,9 +58,9 @@ def read_fills(inputs: Inputs[GasParameters]) -> list[Fill]:
     for (time_s, row), (name, first) in zip(timed, _names([row.receipt for _, row in timed]), strict=True):
         if fills and fills[-1].time_s != time_s:
             sales.clear()
-        twin = sales.setdefault((row.vehicle, round(row.volume_m3, 6)), name)
+        twin = sales.setdefault((row.plate, round(row.volume_m3, 6)), name)
         repeats = first or (twin if twin != name else None)
-        vehicle, finding = vehicles.get(row.vehicle), findings.get(receipt_key(name))
+        vehicle, finding = vehicles.get(row.plate), findings.get(receipt_key(name))
         day = row.time.astimezone(inputs.project.zone).date()
         fills.append(Fill(name, row, vehicle, finding, repeats, time_s, day, time_s + longest_s))
     _end_at_replacement(fills)
@@ -89,7 +89,7 @@ def _end_at_replacement(fills: Sequence[Fill]) -> None:
     by_vehicle = defaultdict(list)
     for fill in fills:
         if not fill.repeats and fill.fits_tank:
-            by_vehicle[fill.record.vehicle].append(fill)
+            by_vehicle[fill.record.plate].append(fill)
     for own in by_vehicle.values():
         times_s = [fill.time_s for fill in own]
         bought_m3 = list(accumulate(fill.shown_m3 for fill in own))

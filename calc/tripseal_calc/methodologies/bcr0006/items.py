@@ -32,15 +32,17 @@ def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs
     return Item(
         item=fill.name,
         start_s=fill.time_s,
-        subject=record.vehicle,
+        subject=record.plate,
         credited=credited,
         reasons=tuple(sorted(reason.code for reason in found + flags)),
         baseline_tco2=baseline_tco2,
         project_tco2=project_tco2,
         forgone_tco2=forgone.reductions_tco2 if forgone else None,
-        shares=(Share(record.vehicle, baseline_tco2, project_tco2),) if credited else (),
+        shares=(Share(record.plate, baseline_tco2, project_tco2),) if credited else (),
         claims=(claim_of(fill),) if credited else (),
+        listed_as=record.receipt,
         details={
+            "record": fill.name,
             "station": record.station,
             "volume_m3": record.volume_m3,
             "credited_m3": credited_m3,
@@ -70,10 +72,12 @@ def _narrated(fill: Fill, month: Month | None, inputs: Inputs[GasParameters]) ->
 
 def _facts(fill: Fill, project: Project[GasParameters]) -> Iterator[str]:
     record = fill.record
-    yield f"{record.station or 'A station'} sold {record.volume_m3:g} m³ to {record.vehicle} on {fill.day}."
+    buyer = record.plate or "a vehicle with no plate"
+    yield f"{record.station or 'A station'} sold {record.volume_m3:g} m³ to {buyer} on {fill.day}."
     if vehicle := fill.vehicle:
         tank = f", with a tank of {vehicle.tank_m3:g} m³" if vehicle.tank_m3 else ""
-        yield f"It is registered as {vehicle.type}, converted on {vehicle.converted_on}{tank}."
+        converted = f"converted on {vehicle.converted_on}" if vehicle.converted_on else "not yet converted"
+        yield f"It is registered as {vehicle.type or 'no type'}, {converted}{tank}."
     if fill.repeats:
         yield f"The record repeats {fill.repeats}."
     if fill.finding and fill.finding.paper_volume_m3 is not None:

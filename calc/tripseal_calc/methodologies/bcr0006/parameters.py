@@ -12,10 +12,10 @@ CHECK = "BCR0006 §12.6.1"
 
 class GasParameters(TrackParameters, frozen=True, kw_only=True):
     gasoline_kg_co2_per_gal: Annotated[
-        float, Parameter("The emission factor of gasoline", "kg CO₂/gal", DECREE, maximum=20, above=0)
+        float, Parameter("The emission factor of gasoline", "kg CO₂/gal", DECREE, 1, 20)
     ] = 9.0
     gas_kg_co2_per_m3: Annotated[
-        float, Parameter("The emission factor of natural gas", "kg CO₂/m³", DECREE, maximum=10, above=0)
+        float, Parameter("The emission factor of natural gas", "kg CO₂/m³", DECREE, 0.1, 10)
     ] = 1.95
     gas_m3_per_gal: Annotated[
         float, Parameter("The gas that replaces a gallon, μ", "m³/gal", "BCR0006 Table 5", 1, 10)

@@ -40,8 +40,8 @@ def reductions_table(consumption: Consumption, parameters: GasParameters) -> Res
 def conversions_table(vehicles: Sequence[Vehicle], parameters: GasParameters, year: int) -> ResultTable:
     groups = defaultdict(list)
     for row in vehicles:
-        if row.converted_on.year <= year:
-            groups[row.converted_on.year, plain(row.city or ""), plain(row.workshop or "")].append(row)
+        if row.first_day.year <= year:
+            groups[row.first_day.year, plain(row.city or ""), plain(row.workshop or "")].append(row)
 
     def tally(own: Sequence[Vehicle]) -> tuple[int, int]:
         return len(own), sum(eligible_type(vehicle, parameters) for vehicle in own)

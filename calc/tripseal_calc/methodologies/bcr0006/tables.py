@@ -32,8 +32,10 @@ def _respell(row: Row, column: str) -> None:
 
 class Vehicle(Row, frozen=True, kw_only=True):
     vehicle: Annotated[str, Column("The licence plate", roster="vehicle", aliases=PLATE)]
-    type: Annotated[str, Column("bus, car, van or station wagon; others earn nothing", aliases=TYPE)]
-    converted_on: Annotated[date, Column("The day of its conversion from gasoline", aliases=CONVERTED)]
+    type: Annotated[str | None, Column("bus, car, van or station wagon; others earn nothing", aliases=TYPE)]
+    converted_on: Annotated[
+        date | None, Column("The day of its conversion; blank until then", aliases=CONVERTED)
+    ]
     city: Annotated[str | None, Column("Where it was converted", aliases=("ciudad", "municipio"))]
     workshop: Annotated[str | None, Column("Who converted it", aliases=("taller", "taller de conversión"))]
     tank_m3: Annotated[
@@ -47,17 +49,30 @@ class Vehicle(Row, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         _respell(self, "vehicle")
 
+    @property
+    def first_day(self) -> date:
+        """On gas."""
+        return self.converted_on or date.max
+
 
 class Refuel(Row, frozen=True, kw_only=True):
     receipt: Annotated[str, Column("The station's receipt number", aliases=RECEIPT)]
-    vehicle: Annotated[str, Column("The licence plate", aliases=PLATE)]
+    vehicle: Annotated[str | None, Column("The licence plate; blank earns nothing", aliases=PLATE)]
     time: Annotated[datetime, Column("When the gas was sold", aliases=TIME)]
     station: Annotated[str | None, Column("Who sold it", aliases=STATION)] = None
     volume_m3: Annotated[float, Column("The gas sold, FC", "m³", minimum=0, aliases=VOLUME)]
     country: Annotated[str | None, Column("Where it was sold", aliases=COUNTRY)] = None
+    repeat: Annotated[
+        int | None,
+        Column("Leave blank: import numbers a file's repeats of a receipt, plate and time", minimum=1),
+    ] = None
 
     def __post_init__(self) -> None:
         _respell(self, "vehicle")
+
+    @property
+    def plate(self) -> str:
+        return self.vehicle or ""
 
 
 class GasolineUse(Row, frozen=True, kw_only=True):
@@ -102,7 +117,13 @@ class Finding(Row, frozen=True, kw_only=True):
 
 VEHICLES = Table("vehicles", Vehicle, ("vehicle",), "The converted vehicles (§12.1, §12.2).")
 # The receipt alone is no key: one that is used again must be reported, not taken for a correction.
-REFUELS = Table("refuels", Refuel, ("receipt", "vehicle", "time"), "The stations' records of sales (§12.3).")
+REFUELS = Table(
+    "refuels",
+    Refuel,
+    ("receipt", "vehicle", "time", "repeat"),
+    "The stations' records of sales (§12.3).",
+    numbered_by="repeat",
+)
 GASOLINE_USE = Table(
     "gasoline_use",
     GasolineUse,

@@ -32,8 +32,8 @@ def plate(text: str) -> str:
     return subject("vehicle", text).removeprefix("vehicle:")
 
 
-def vehicle_type(text: str) -> str | None:
-    return TYPES.get(plain(text))
+def vehicle_type(text: str | None) -> str | None:
+    return TYPES.get(plain(text or ""))
 
 
 def abroad(country: str | None) -> bool:

@@ -64,7 +64,7 @@ def assess(inputs: Inputs[GasParameters], year: int) -> Assessment:
 def _by_vehicle_m3(credited: Iterable[Fill]) -> dict[str, float]:
     volumes_m3 = defaultdict(list)
     for fill in credited:
-        volumes_m3[fill.record.vehicle].append(fill.shown_m3)
+        volumes_m3[fill.record.plate].append(fill.shown_m3)
     return {vehicle: fsum(own) for vehicle, own in sorted(volumes_m3.items())}
 
 
@@ -82,13 +82,13 @@ def _consumption(
 
 
 def _places_condition(vehicles: Sequence[Vehicle], year: int) -> Condition:
-    given = all(row.city and row.workshop for row in vehicles if row.converted_on.year <= year)
+    given = all(row.city and row.workshop for row in vehicles if row.first_day.year <= year)
     words = "Each conversion's city and workshop are given."
     return Condition("conversion_places", words, "§12.2", "vehicles" if given else None)
 
 
 def _warnings(inputs: Inputs[GasParameters], fills: Sequence[Fill]) -> Iterator[str]:
-    if types := {row.type for row in inputs.rows(VEHICLES) if vehicle_type(row.type) is None}:
+    if types := {row.type for row in inputs.rows(VEHICLES) if row.type and vehicle_type(row.type) is None}:
         yield (
             f"These vehicle types earn nothing: {_some(types)}. If one is a bus, car, van or station wagon, "
             "import vehicles again with --value type:OLD=NEW."
