@@ -1,5 +1,6 @@
 """Checks on a table of tripseal.toml, with errors that name the key."""
 
+import re
 from collections.abc import Collection, Mapping
 from typing import Annotated, Any, TypeVar
 
@@ -26,9 +27,12 @@ def known_keys(table: object, known: Collection[str], where: str) -> Mapping[str
     return table
 
 
-def converted(table: object, kind: type[S], where: str) -> S:
+def converted(table: object, kind: type[S], where: str, about: Mapping[str, str] | None = None) -> S:
+    """`about` says what each key holds."""
     try:
         return msgspec.convert(known_keys(table, kind.__struct_fields__, where), kind, str_keys=True)
     except msgspec.ValidationError as error:
         problem, _, path = str(error).partition(" - at `$.")
-        raise BadConfig(f"{where} {path.rstrip('`')}".strip(), f"{problem.rstrip('.')}.") from None
+        meaning = (about or {}).get(re.split(r"\W", path)[0])
+        message = f"{problem.rstrip('.')}." + (f" {meaning}." if meaning else "")
+        raise BadConfig(f"{where} {path.rstrip('`')}".strip(), message) from None

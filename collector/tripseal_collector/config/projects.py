@@ -57,6 +57,7 @@ def _project(name: str, table: object) -> Project[Any]:
     where = f"[project.{name}]"
     if not re.fullmatch(r"\w[\w-]{0,63}", name):
         raise BadConfig("[project]", f"name {name!r} with up to 64 letters, digits, hyphens and underscores.")
+    _refuse_misplaced(table, name)
     section = converted(table, _Section, where)
     try:
         methodology = find_methodology(section.methodology)
@@ -82,6 +83,14 @@ def _project(name: str, table: object) -> Project[Any]:
     )
 
 
+def _refuse_misplaced(table: object, name: str) -> None:
+    """A line that is added at the end of the file lands among the parameters."""
+    parameters = table.get("parameters") if isinstance(table, dict) else None
+    for key in _Section.__struct_fields__:
+        if isinstance(parameters, dict) and key in parameters:
+            raise BadConfig(f"[project.{name}.parameters]", f"move {key} up, to [project.{name}].")
+
+
 def _zone(name: str, where: str) -> ZoneInfo:
     try:
         return ZoneInfo(name)
@@ -103,7 +112,8 @@ def _parameters(
         for number in _numbers(sourced.value):
             if fault := _out_of_range(number, declared[name]):
                 raise BadConfig(f"{where} {name}", f"{number} must be {fault}.")
-    return converted(values, methodology.parameters, where), sources
+    about = {name: parameter.about for name, parameter in declared.items()}
+    return converted(values, methodology.parameters, where, about), sources
 
 
 def _numbers(value: object) -> Iterator[float]:

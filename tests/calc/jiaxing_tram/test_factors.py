@@ -88,3 +88,12 @@ def test_the_report_says_where_each_value_came_from():
     ]
     assert table.rows[0][1:] == (pytest.approx(0.198), "kg CO₂/pkm", "JXPHCER-03-001-V01, Annex A")
     assert table.rows[-1][1:] == (0.9, "", "survey")
+
+
+@pytest.mark.parametrize(
+    "mistake", [ANNEX_A | {"tram_energy_mwh": 7_089_360}, {"tram_kg_co2_per_pkm": 0.000198}]
+)
+def test_a_factor_that_is_out_by_a_thousand_is_a_warning(mistake):
+    [warning] = assessed(ride(), parameters=mistake).warnings
+    assert "Check the units" in warning
+    assert not assessed(ride(), parameters=ANNEX_A).warnings

@@ -3,6 +3,7 @@
 import csv
 import io
 import json
+import tomllib
 from datetime import datetime, timedelta
 from zoneinfo import ZoneInfo
 
@@ -12,6 +13,8 @@ from tests.calc.builders import lat_lon
 from tests.collector.running import run_tripseal
 from tests.needs import ROOT, shared
 from tripseal_calc.methodologies.tver_bev import METHODOLOGY
+from tripseal_collector.config.checks import BadConfig
+from tripseal_collector.config.projects import parse_projects
 
 EXAMPLE = ROOT / "examples" / "tver-bev"
 
@@ -128,3 +131,17 @@ def test_the_drawn_sample_is_filled_in_and_imported_as_the_survey(start, tmp_pat
     drawn = tripseal("worksheet", "fleet", "sample", "--year", 2026, "--format", "csv")
     tripseal("import", *written(tmp_path, survey=drawn.replace(",,", ",8000,300")))
     assert float(items(tripseal)["scooters-2025"]["distance_km"]) == pytest.approx(5 * 0.9 * 8000)
+
+
+@pytest.mark.parametrize(
+    ("line", "remedy"),
+    [
+        ("mandated_from = 2027-01-01", r"move mandated_from up"),
+        ("grid_tco2_per_mwh = 0.45", r"by year: \{ 2025"),
+    ],
+)
+def test_a_mistaken_parameter_is_told_its_place_or_its_form(line, remedy):
+    project = {"methodology": "tver-bev", "timezone": "Asia/Bangkok", "parameters": tomllib.loads(line)}
+    period = {"crediting_start": "2026-01-01", "crediting_end": "2030-12-31"}
+    with pytest.raises(BadConfig, match=remedy):
+        parse_projects({"fleet": project | period})

@@ -30,6 +30,7 @@ TRUCK = [vehicle(type="truck", baseline_type="truck")]
         ({"rating": 120.01}, {"rating_differs"}),
         ({"rating": 79.99}, {"rating_differs"}),
         ({"baseline_retirement": None}, {"baseline_not_retired"}),
+        ({"baseline_retirement": None, "converted": None}, {"baseline_not_retired"}),
         ({"baseline_retirement": "No"}, {"baseline_not_retired"}),
         ({"converted": True, "conversion_approval": None}, {"conversion_not_approved"}),
         ({"type": "bus", "rating": 300}, {"bus", "type_differs", "rating_differs"}),
@@ -87,7 +88,7 @@ def test_no_electricity_that_year_excludes(option, charges):
 
 
 @pytest.mark.parametrize("option", OPTIONS)
-@pytest.mark.parametrize("distances", [[], [distance(0)], [distance(year=2025)]])
+@pytest.mark.parametrize("distances", [[], [distance(0)], [distance(None)], [distance(year=2025)]])
 def test_no_distance_that_year_excludes(option, distances):
     assert exclusions(item(option, distances=distances)) == {"no_distance"}
 
@@ -140,7 +141,16 @@ def test_service_that_begins_after_the_crediting_period_is_outside_it():
     "dates", [{"in_service_from": date(2027, 1, 1)}, {"in_service_to": date(2025, 12, 31)}]
 )
 def test_a_vehicle_out_of_service_all_year_is_listed(dates):
-    assert exclusions(item(vehicles=[vehicle(**dates)])) == {"not_in_service"}
+    assert exclusions(item(vehicles=[vehicle(**dates)])) == {
+        "not_in_service",
+        "no_charging_records",
+        "no_distance",
+    }
+
+
+def test_a_year_outside_the_crediting_period_lists_the_records_that_it_lacks_too():
+    codes = exclusions(item(year=2027, crediting_end=date(2026, 12, 31)))
+    assert codes == {"outside_crediting_period", "no_charging_records", "no_distance"}
 
 
 def test_records_of_an_unlisted_vehicle_are_listed():

@@ -55,7 +55,7 @@ class TramParameters(FollowingParameters, frozen=True, kw_only=True):
     ] = 0.5246
     route_ratio: Annotated[
         float,
-        _positive("Ridden km ÷ shortest road km, R_g", "", "JXPHCER-03-001-V01, Table 4", 100),
+        _positive("Ridden km ÷ shortest road km, R_g", "", "JXPHCER-03-001-V01, Table 4", 10),
     ] = 1
     average_ride_km: Annotated[
         float | None, _positive("The mean ride, for tickets with no stops or distance", "km", OPERATOR, 1000)

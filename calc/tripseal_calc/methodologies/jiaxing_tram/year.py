@@ -12,7 +12,7 @@ from . import equations as eq
 from . import reasons
 from .distances import Distances
 from .eligibility import Judge
-from .factors import baseline_factor, tram_factor
+from .factors import Factor, baseline_factor, tram_factor
 from .journeys import from_taps, from_tickets
 from .parameters import TramParameters
 from .summaries import ex_ante_table, rider_table, road_km
@@ -22,6 +22,7 @@ from .tramway import Tramway
 
 MARGIN_S = 3 * DAY_S  # around the year, for rides that cross New Year
 LISTED = 10
+PLAUSIBLE_KG_PER_PKM = 0.002, 2  # a mistaken unit is out by a thousand
 
 
 def assess(inputs: Inputs[TramParameters], year: int) -> Assessment:
@@ -62,8 +63,21 @@ def assess(inputs: Inputs[TramParameters], year: int) -> Assessment:
         items=items,
         workings=workings,
         tables=(rider_table(items), ex_ante_table(inputs.project, baseline, tram)),
-        warnings=list(_warnings(inputs, tramway, items, [s for s in spans if start_s <= s.start_s < end_s])),
+        warnings=[
+            *_unit_warnings(baseline, tram),
+            *_warnings(inputs, tramway, items, [s for s in spans if start_s <= s.start_s < end_s]),
+        ],
     )
+
+
+def _unit_warnings(baseline: Factor, tram: Factor) -> Iterator[str]:
+    for name, factor in (("baseline", baseline), ("tram", tram)):
+        kg_per_pkm = factor.t_per_pkm * 1000
+        if kg_per_pkm and not PLAUSIBLE_KG_PER_PKM[0] <= kg_per_pkm <= PLAUSIBLE_KG_PER_PKM[1]:
+            yield (
+                f"The {name} factor is {kg_per_pkm:.3g} kg CO₂/pkm, and the published one is near 0.2. "
+                f"Check the units. It comes from {factor.basis}."
+            )
 
 
 def _warnings(

@@ -36,7 +36,7 @@ def monitored(
     inputs: Inputs[ElectricParameters], records: Records, days: Days, workings: Workings
 ) -> Activity:
     activity = _charged(inputs, records, days, workings)
-    if records.distance is None:
+    if records.distance is None or records.distance.distance_km is None:
         return _with_trips(activity, inputs, records, workings)
     whole_km = records.distance.distance_km
     km = whole_km * days.share

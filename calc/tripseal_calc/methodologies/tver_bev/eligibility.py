@@ -11,7 +11,7 @@ from tripseal_calc.framework.thresholds import at_most
 
 from . import reasons
 from .activity import Activity
-from .factors import Factors
+from .factors import Factors, in_service
 from .parameters import ElectricParameters
 from .records import Records
 from .tables import Vehicle
@@ -74,6 +74,15 @@ def activity_rules(vehicle: Vehicle, activity: Activity, factors: Factors) -> It
             reasons.SAMPLE_TOO_SMALL,
             f"{survey.sampled:,} of {survey.population:,} were sampled, and {survey.needed:,} are needed.",
         )
+
+
+def idle_rules(vehicle: Vehicle, records: Records, year: int) -> Iterator[Rule]:
+    """Of a year in which no day counts. Records from before or after its service are none of its own."""
+    serves, group = in_service(vehicle, year), bool(vehicle.registered)
+    charged = group or any(charge.energy_kwh for charge in records.charges)
+    drove = group or bool(records.distance.distance_km if records.distance else records.spans)
+    yield Rule(serves and charged, reasons.NO_CHARGING_RECORDS, "It needs charges while in service.")
+    yield Rule(serves and drove, reasons.NO_DISTANCE, "It needs a distance while in service.")
 
 
 def _near(what: str, own: float, baseline: float, tolerance: float, otherwise: Reason) -> Rule:

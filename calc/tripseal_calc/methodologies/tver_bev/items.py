@@ -14,7 +14,7 @@ from tripseal_calc.framework.results import Item, Share
 
 from . import reasons
 from .activity import Activity, monitored, surveyed
-from .eligibility import Rule, activity_rules, record_rules, vehicle_rules
+from .eligibility import Rule, activity_rules, idle_rules, record_rules, vehicle_rules
 from .emissions import CLAUSES, Tonnes, tonnes
 from .factors import Factors, in_service
 from .parameters import ElectricParameters
@@ -90,6 +90,7 @@ def _assessed(
         rules.append(Rule(in_service(vehicle, year), reasons.NOT_IN_SERVICE, service))
         if in_service(vehicle, year) or counted_days(inputs.project, year) is None:
             rules.append(Rule(False, reasons.OUTSIDE_CREDITING_PERIOD, f"No day of {year} counts."))
+        rules += idle_rules(vehicle, records, year)
         return _unmeasured(inputs, year, name, rules, workings)
 
     workings.note(

@@ -85,8 +85,8 @@ def records_by_plate(inputs: Inputs[ElectricParameters], year: int) -> dict[str,
     for charge in inputs.rows(CHARGES):
         if start_s <= charge.time.timestamp() < end_s:
             of(charge.vehicle).charges.append(charge)
-    for distance in sorted(inputs.rows(DISTANCES), key=lambda row: -row.distance_km):
-        if distance.year == year:
+    for distance in sorted(inputs.rows(DISTANCES), key=lambda row: -(row.distance_km or 0)):
+        if distance.year == year and distance.distance_km is not None:
             of(distance.vehicle).distance = distance
     for load in sorted(inputs.rows(LOADS), key=lambda row: -row.load * row.average_km):
         if load.year == year:

@@ -24,7 +24,7 @@ class Vehicle(Row, frozen=True, kw_only=True):
     rating: Annotated[float, Column("Its motor's power or, for a bus or truck, its maximum load", above=0)]
     baseline_type: Annotated[VehicleType, Column("The type of the vehicle that it replaces")]
     baseline_rating: Annotated[float, Column("That vehicle's rating, in the same unit", above=0)]
-    converted: Annotated[bool, Column("Whether it is that same vehicle, converted")]
+    converted: Annotated[bool | None, Column("Whether it is that same vehicle, converted; blank for no")]
     baseline_retirement: Annotated[str | None, Column("The evidence that the replaced vehicle is out of use")]
     in_service_from: Annotated[date, Column("Its first day in service")]
     in_service_to: Annotated[date | None, Column("Its last day in service; blank while it runs")] = None
@@ -81,7 +81,7 @@ class Charge(Row, frozen=True, kw_only=True):
 class YearlyDistance(Row, frozen=True, kw_only=True):
     vehicle: Annotated[str, VEHICLE]
     year: Annotated[int, YEAR]
-    distance_km: Annotated[float, YEARLY_KM]
+    distance_km: Annotated[float | None, YEARLY_KM]
 
 
 class Load(Row, frozen=True, kw_only=True):
