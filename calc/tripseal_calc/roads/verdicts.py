@@ -31,6 +31,7 @@ class LinkResult(msgspec.Struct, frozen=True, array_like=True, gc=False):
     entry_s: float | None = None  # of the fix nearest the node, if one confirmed it
     exit_s: float | None = None
     reached_s: float | None = None  # of the first fix on this link or beyond it
+    cleared_s: float | None = None  # of the last fix that confirmed its entry
 
 
 class Judgement(NamedTuple):
@@ -80,7 +81,8 @@ def judge(
 
     seen_s = _times(time_s, np.maximum.accumulate(np.where(nodes.seen, nodes.nearest, 0)), nodes.seen)
     on_link = (reached[:-1] < len(along_m)) & (line.nodes_m[1:] >= along_m[0])
-    links = tuple(map(LinkResult, verdicts, seen_s, seen_s[1:], _times(time_s, reached[:-1], on_link)))
+    reached_s, cleared_s = _times(time_s, reached[:-1], on_link), _times(time_s, nodes.last, nodes.seen)
+    links = tuple(map(LinkResult, verdicts, seen_s, seen_s[1:], reached_s, cleared_s))
     return Judgement(links, advanced or bool(nodes.seen[:-1].any()), arrived)
 
 

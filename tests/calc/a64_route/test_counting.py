@@ -86,6 +86,18 @@ def test_a_recalculation_earns_nothing_and_interrupts_nothing(remaining, time_s)
     assert town.earned() == {"s": (2.0,), "again": (0, "recalculation")}
 
 
+@pytest.mark.parametrize(
+    ("past_node_s", "earned"),
+    [
+        (1, {"s": (2.0,), "again": (0, "recalculation")}),
+        (5, {"s": (1.0, "rerouted"), "again": (0.5, "unconfirmed")}),
+    ],
+)
+def test_the_link_behind_is_current_only_while_the_car_is_at_its_exit(past_node_s, earned):
+    town = Town().scheme("again", NOON + 2 * LINK_S + past_node_s, "10 20 30 31", "20 21 31")
+    assert town.scheme().drive().earned() == earned
+
+
 def test_the_same_route_after_a_deviation_is_a_scheme_of_its_own():
     town = Town().scheme("again", NOON + 3 * LINK_S + 10, "20 30 31", "21 22 32 31").scheme()
     assert town.drive("00 10 11 21 20 30 31").earned() == {"s": (0.5, "deviation"), "again": (1.0,)}
@@ -122,6 +134,25 @@ def test_a_short_link_beside_a_waiting_car_is_not_earned_again_by_a_reroute():
     ]
     town.record(samples_along(journey(NOON, (0, 0), (0.51, 0), 40, (0.51, -0.3), speed_kmh=60)))
     assert town.earned() == {"s": (0.51, "rerouted"), "t": (0.3, "counted_already")}
+
+
+def test_a_short_link_that_ended_one_drive_is_earned_again_on_the_next():
+    town = Town()
+    town.tables["links"] += [
+        link("00-xx", "00", "xx", 0.04, ((0, 0), (0.04, 0))),
+        link("xx-10", "xx", "10", 0.46, ((0.04, 0), (0.5, 0))),
+    ]
+    for name, time_s, end_km in (("s", NOON, 0.1), ("t", NOON + 3600, 0.5)):
+        town.scheme(name, time_s, "00 xx 10", "00 01 11 10")
+        town.record(samples_along(journey(time_s, (0, 0), (end_km, 0), speed_kmh=36)))
+    assert town.earned() == {"s": (0.04, "unconfirmed"), "t": (0.5,)}
+
+
+def test_a_device_with_no_known_vehicle_is_named_with_the_remedy():
+    town = Town().scheme(device="new").scheme("past", at("2025-06-04 12:00"), device="older")
+    earning, sampling = (warning for warning in town.assess().warnings if "a devices row" in warning)
+    assert "new, so their schemes of 2026 earn nothing" in earning
+    assert "older, so their schemes of 2025 are left out of the sampling frame" in sampling
 
 
 def test_a_stretch_that_an_earlier_project_credits_is_not_earned_again():

@@ -241,9 +241,10 @@ def test_the_members_tables_give_eligibility_and_the_surveys_spread():
     assert survey.rows[-1] == ("new in 2026", "C, carpooling", 2, 1, 3, None, 0, 0, 0, 1, 0, 0)
 
 
-def test_a_survey_of_more_than_five_days_is_refused():
-    with pytest.raises(ValueError, match="alone_days_2 and carpool_days_2 come to over 5"):
-        member("bob", carpool_days=(0, 1))
+def test_a_survey_of_more_than_five_days_counts_as_given_with_a_warning():
+    year = assess(shared_commute(), members=[member("bob", carpool_days=(0, 1))])
+    assert year.baseline_tco2 == about(0.0072)
+    assert [warning.partition(",")[0] for warning in year.warnings] == ["For bob"]
 
 
 def test_a_vehicle_without_its_published_figures_is_refused():

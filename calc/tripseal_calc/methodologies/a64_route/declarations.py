@@ -60,7 +60,7 @@ READINGS = (
         "Reroutes",
         "A device's next scheme ends the count of the one before. If the vehicle is under way and the new "
         "prompted route is only the remaining links, with or without the current one, it is a recalculation. "
-        "The current link may be that of 10 s before, since the app's position lags.",
+        "Within 25 m past a node, the link behind is still current too.",
     ),
     (
         "Counting once",

@@ -35,6 +35,12 @@ class Evidence:
         self.around = cache(self._around)
         self.frame = cache(self._frame)
 
+    def unfitted_devices(self, year: int) -> list[str]:
+        """Those with a scheme in that year for which nothing names a vehicle."""
+        start_s, end_s = self.inputs.project.year_s(year)
+        own = (scheme for scheme in self.around(year).schemes if start_s <= scheme.departed_s < end_s)
+        return sorted({scheme.device for scheme in own if not scheme.vehicle})
+
     def _around(self, year: int) -> Around:
         start_s, end_s = self.inputs.project.year_s(year)
         edge_s = self.tracker.setting.longest_s

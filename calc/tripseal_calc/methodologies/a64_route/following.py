@@ -43,7 +43,7 @@ def follow(setting: Setting, issued: Sequence[Issued], opened: Opened) -> list[F
         if earlier.route and later.route and is_remainder(later.route.links, earlier.route.links):
             uncut = uncut or device.follow(earlier, None)
             skipped = len(earlier.route.links) - len(later.route.links)
-            if uncut.confirmation and _is_at(uncut.confirmation, skipped, later.departed_s, setting):
+            if uncut.confirmation and _is_at(uncut.confirmation, skipped, later.departed_s):
                 followed[position] = Followed(recalculates=active)
                 continue
         followed[active] = device.follow(earlier, later.departed_s)
@@ -52,13 +52,13 @@ def follow(setting: Setting, issued: Sequence[Issued], opened: Opened) -> list[F
     return followed
 
 
-def _is_at(confirmation: Confirmation, link: int, time_s: float, setting: Setting) -> bool:
-    """Whether that link is the current one or the next. The app's position may be one fix old."""
+def _is_at(confirmation: Confirmation, link: int, time_s: float) -> bool:
+    """Whether that link is the current one or the next. At a node, both its links are current."""
     current = confirmation.link_at(time_s)
-    if current is None:
+    if current is None or link > current + 1:
         return False
-    lately = confirmation.link_at(time_s - setting.parameters.max_link_gap_s)
-    return (current if lately is None else lately) <= link <= current + 1
+    passed = confirmation.links[link + 1 : current + 1]
+    return all(each.cleared_s is not None and time_s <= each.cleared_s for each in passed)
 
 
 class _Device:

@@ -61,8 +61,8 @@ def count(evidence: Evidence, year: int, curve: SpeedCurve | None) -> Counted:
 class _Tally:
     def __init__(self, evidence: Evidence, curve: SpeedCurve | None) -> None:
         self._inputs, self._register, self._curve = evidence.inputs, evidence.register, curve
-        radius_m = self._inputs.project.parameters.node_radius_m
-        self._odometers: dict[str, Odometer] = defaultdict(lambda: Odometer(radius_m))
+        parameters = self._inputs.project.parameters
+        self._odometers: dict[str, Odometer] = defaultdict(lambda: Odometer(parameters))
         self.counted = Counted([], [], [])
 
     def odometer(self, scheme: Scheme) -> Odometer:

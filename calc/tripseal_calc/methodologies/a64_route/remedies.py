@@ -4,7 +4,7 @@ from tripseal_calc.framework.remedies import COMMON_REMEDIES
 
 REMEDIES = COMMON_REMEDIES | {
     "common_practice": "Nothing, unless similar_vehicles or all_vehicles is wrong.",
-    "unknown_vehicle": "Fit the device to a vehicle in devices, and import that vehicle to vehicles.",
+    "unknown_vehicle": "Import a devices row that names its vehicle, and that vehicle to vehicles.",
     "not_petrol": "If it does run on petrol alone, import its row of vehicles with that fuel.",
     "no_rights_agreement": "Obtain the driver's agreement, and name it under rights_agreement in vehicles.",
     "outside_area": "Nothing, unless registered_in or host_city is wrong.",

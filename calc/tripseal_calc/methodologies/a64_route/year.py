@@ -21,6 +21,7 @@ from .parameters import RouteParameters
 from .stock import unregistered_years
 from .tables import FUEL_RATINGS
 
+NAMED_DEVICES = 10
 L_ABOUT = "Confirmed length of low-carbon routes"
 
 
@@ -79,7 +80,7 @@ def assess(inputs: Inputs[RouteParameters], year: int) -> Assessment:
         workings=workings,
         tables=(*factors.baseline.tables, *factors.activity.tables),
         conditions=(*conditions, _speed_factor_age(factors)),
-        warnings=list(_warnings(inputs, factors)),
+        warnings=[*_warnings(inputs, factors), *_unfitted(evidence, year, factors.curve.data_year)],
     )
 
 
@@ -133,6 +134,17 @@ def _speed_factor_age(factors: Factors) -> Condition:
     dated = None not in factors.curve.reference_years
     shown_by = "the reference_year column of speed_factors" if dated else None
     return Condition("speed_factor_age", "The speed factors are at most three years old.", "¶77", shown_by)
+
+
+def _unfitted(evidence: Evidence, year: int, data_year: int) -> Iterator[str]:
+    for own_year, effect in ((year, "earn nothing"), (data_year, "are left out of the sampling frame")):
+        if devices := evidence.unfitted_devices(own_year):
+            more = f" and {len(devices) - NAMED_DEVICES:,} more" if devices[NAMED_DEVICES:] else ""
+            yield (
+                f"No vehicle is known for {', '.join(devices[:NAMED_DEVICES])}{more}, so their schemes of "
+                f"{own_year} {effect}. Import a devices row for each: an invitation's vehicle is known "
+                "only in a year when the device recorded."
+            )
 
 
 def _warnings(inputs: Inputs[RouteParameters], factors: Factors) -> Iterator[str]:

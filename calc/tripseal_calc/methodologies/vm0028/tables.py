@@ -38,12 +38,12 @@ class Member(Row, frozen=True, kw_only=True):
     def __post_init__(self) -> None:
         if not self.alone_days or len(self.alone_days) != len(self.carpool_days):
             raise ValueError("give both alone_days and carpool_days for every season")
-        for season, days in enumerate(zip(self.alone_days, self.carpool_days, strict=True), 1):
-            if not at_most(sum(days), WORKING_DAYS):
-                raise ValueError(
-                    f"alone_days_{season} and carpool_days_{season} come to over {WORKING_DAYS}: "
-                    "give days per five-day week"
-                )
+
+    @property
+    def overfull(self) -> bool:
+        """Whether a season's days come to more than the week that Eq. 1 and 2 divide by."""
+        seasons = zip(self.alone_days, self.carpool_days, strict=True)
+        return not all(at_most(sum(days), WORKING_DAYS) for days in seasons)
 
 
 class Vehicle(Row, frozen=True, kw_only=True):

@@ -132,7 +132,12 @@ def _warnings(
         )
     if strays := sorted(register.practice.keys() - areas):
         yield f"mode_shares names {', '.join(strays)}, which the areas table lacks. Check the spelling."
-    latest = (surveys[-1] for surveys in register.surveys.values())
+    latest = [surveys[-1] for surveys in register.surveys.values()]
+    if overfull := [survey.row.member for survey in latest if survey.row.overfull]:
+        yield (
+            f"For {', '.join(overfull)}, a season's alone_days and carpool_days come to over five a week. "
+            "They count as given, so check those surveys."
+        )
     if absent := sorted({s.row.vehicle for s in latest if s.row.vehicle and not s.vehicle}):
         yield f"The vehicles table lacks {', '.join(absent)}, so their owners have no baseline. Import them."
     for cause, words in UNUSED_WORDS.items():
