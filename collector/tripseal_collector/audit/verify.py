@@ -27,6 +27,7 @@ from tripseal_collector.reports.dossier import with_dossier
 from tripseal_collector.reports.project_data import ProjectData
 from tripseal_collector.storage.schema import keys, recordings
 from tripseal_collector.storage.scratch import scratch_database
+from tripseal_collector.work.workshop import ClusterError, InProcess, Runner, Workshop
 from tripseal_protocol.checkpoint import LogKey, open_checkpoint
 from tripseal_protocol.entry import Entry, tag
 from tripseal_protocol.errors import Refused, TripsealError
@@ -78,13 +79,14 @@ def verify_bundles(
     witnesses: Sequence[Path] = (),
     max_gb: float = DEFAULT_MAX_GB,
     dossier: bool = False,
+    runner: Runner | None = None,
 ) -> list[Verified]:
     """Those of one collector must also be of one log."""
     notes = {}
     for path in paths if len(paths) > 1 else ():
         with _blaming(path), open_archive(path, max_gb) as archive:
             notes[str(path)] = archive.read(layout.CHECKPOINT).decode(errors="replace")
-    return [verify_bundle(path, pinned, witnesses, max_gb, dossier, notes) for path in paths]
+    return [verify_bundle(path, pinned, witnesses, max_gb, dossier, notes, runner) for path in paths]
 
 
 def verify_bundle(
@@ -94,13 +96,16 @@ def verify_bundle(
     max_gb: float = DEFAULT_MAX_GB,
     dossier: bool = False,
     other_checkpoints: Mapping[str, str] | None = None,
+    runner: Runner | None = None,
 ) -> Verified:
+    workshop = Workshop(cache=None, runner=runner or InProcess())  # nothing remembered is believed
     with _blaming(path), open_archive(path, max_gb) as archive, scratch_database() as connection:
         manifest, key = signed_manifest(archive, pinned)
-        _load_log(connection, archive, manifest, key)
+        _load_log(connection, archive, manifest, key, workshop.runner)
         check_one_history(connection, key, other_checkpoints or {})
         witnessed = max((check_witness(connection, key, each) for each in witnesses), default=0)
-        return _recompute(connection, archive, manifest, key, pinned is not None, witnessed, dossier)
+        whole = Ledger(connection, workshop=workshop)
+        return _recompute(whole, archive, manifest, key, pinned is not None, witnessed, dossier)
 
 
 @contextmanager
@@ -117,18 +122,20 @@ def _blaming(path: Path) -> Iterator[None]:
         raise Unsound(f"{path.name} does not verify. Nothing can be computed from it ({cause}).") from None
 
 
-def _load_log(connection: Connection, archive: Archive, manifest: layout.Manifest, key: LogKey) -> None:
+def _load_log(
+    connection: Connection, archive: Archive, manifest: layout.Manifest, key: LogKey, runner: Runner
+) -> None:
     try:
         signed = open_checkpoint(archive.read(layout.CHECKPOINT).decode(errors="replace"), key)
     except Refused as refusal:
         raise Unsound(f"{layout.CHECKPOINT} is unsound: {refusal.detail}.") from None
-    replay(connection, log_entries(archive, manifest))
+    replay(connection, log_entries(archive, manifest), runner)
     if checkpoint(connection, log_size(connection)) != signed:
         raise Unsound(f"{layout.LEAVES} is not the log that {layout.CHECKPOINT} signs.")
 
 
 def _recompute(
-    connection: Connection,
+    whole: Ledger,
     archive: Archive,
     manifest: layout.Manifest,
     key: LogKey,
@@ -137,7 +144,7 @@ def _recompute(
     dossier: bool,
 ) -> Verified:
     included = {position for positions in manifest.evidence.values() for position in positions}
-    whole, ledger = Ledger(connection), Ledger(connection, manifest.as_of)
+    ledger = whole.at(manifest.as_of)
     _demand(groundwork(ledger, manifest.project), included, whole, ledger.size)
     given_up = read_stated(archive, layout.CLAIMS, list[layout.ClaimedElsewhere])
     claims = _StatedClaims(given_up)
@@ -146,6 +153,8 @@ def _recompute(
         check_tables(ledger, project.name, find_methodology(project.methodology))
         data = ProjectData(ledger, manifest.project)
         report = report_of(data, manifest.year, claims)
+    except ClusterError:
+        raise
     except TripsealError as error:
         raise Unsound(f"Its evidence gives no report: {error}") from None
     evidence, later = _demand(relevant(whole, data), included, whole, ledger.size)
@@ -172,7 +181,7 @@ def _recompute(
             f"{layout.CLAIMS} lists a stretch that no earlier project can have taken from this one."
         )
     kinds = Counter(evidence.values())
-    gaps = list(_gaps(connection))
+    gaps = list(_gaps(whole.connection))
     return Verified(
         key,
         pinned,

@@ -13,7 +13,7 @@ from sqlalchemy import select
 
 from tripseal_calc.framework.results import Cell
 from tripseal_collector.log.ledger import Ledger
-from tripseal_collector.log.replay import MAX_TABLE_COLUMNS, Unsound
+from tripseal_collector.log.opening import MAX_TABLE_COLUMNS, Unsound
 from tripseal_collector.reports.as_csv import write_rows
 from tripseal_collector.reports.as_json import pretty
 from tripseal_collector.reports.assess import YearReport

@@ -7,9 +7,11 @@ import click
 from tripseal_collector.audit.bundle import write_bundle
 from tripseal_collector.log import tree
 from tripseal_collector.terminal import figure
+from tripseal_collector.work.workshop import Workshop
 from tripseal_protocol.checkpoint import sign_checkpoint
 
 from .as_of import AsOf, as_of_option, ledger_as_of
+from .scheduler import open_runner, scheduler_option
 from .shared import open_collector, open_for_figures, output, tell, year_option
 
 
@@ -26,9 +28,11 @@ from .shared import open_collector, open_for_figures, output, tell, year_option
     help="Write here.",
 )
 @as_of_option
-def bundle(project: str, year: int, path: Path, as_of: AsOf) -> None:
+@scheduler_option
+def bundle(project: str, year: int, path: Path, as_of: AsOf, scheduler: str | None) -> None:
     """Write everything needed to recompute a report."""
     collector = open_for_figures()
+    collector.workshop = Workshop(collector.cache, open_runner(scheduler))
     with collector.ledger() as ledger, output(path) as file:
         report = write_bundle(file, collector.key, ledger_as_of(ledger, as_of, project, year), project, year)
     reductions = figure(report.figures.reductions_tco2)

@@ -15,6 +15,7 @@ from tripseal_collector.terminal import figure, printable
 from tripseal_collector.times import iso
 from tripseal_protocol.checkpoint import LogKey
 
+from .scheduler import open_runner, scheduler_option
 from .shared import INPUT_FILE, output
 
 MOST_GAPS = 20
@@ -45,6 +46,7 @@ MOST_GAPS = 20
     show_default=True,
     help="The largest bundle to open.",
 )
+@scheduler_option
 def verify(
     bundles: tuple[Path, ...],
     key: str | None,
@@ -52,6 +54,7 @@ def verify(
     report_path: Path | None,
     as_json: bool,
     max_gb: int,
+    scheduler: str | None,
 ) -> None:
     """Check a bundle and recompute its report, offline.
 
@@ -61,7 +64,7 @@ def verify(
         raise click.UsageError("--report takes one bundle.")
     pinned = None if key is None else _pinned(key)
     dossier = format_of(report_path) in NEED_DOSSIER
-    results = verify_bundles(bundles, pinned, witnesses, max_gb, dossier)
+    results = verify_bundles(bundles, pinned, witnesses, max_gb, dossier, open_runner(scheduler))
     for one, other in combinations(results, 2):
         check_apart(one, other)
     if report_path:

@@ -4,35 +4,29 @@ Each content must hash to its leaf's digest and be what its leaf says it is. Eac
 a key that was enrolled and in good standing at that point in the log, and must fit that key's chain.
 """
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import groupby, islice
+from itertools import groupby
 from typing import NamedTuple
 
-from sqlalchemy import Connection, exc
+from sqlalchemy import Connection, exc, select
 
 from tripseal_collector.fleet.chain import Chain, Link
 from tripseal_collector.fleet.signers import Signers
-from tripseal_protocol.batch import MAX_ENVELOPE_BYTES, inflate
-from tripseal_protocol.codec import decode, digest
-from tripseal_protocol.entry import Entry, days_of, decode_entry, report_entry
-from tripseal_protocol.envelope import Envelope, decode_envelope
-from tripseal_protocol.errors import Refusal, Refused, TripsealError
-from tripseal_protocol.keys import PublicKey
-from tripseal_protocol.report import Report, open_report
+from tripseal_collector.storage.schema import keys
+from tripseal_collector.work.workshop import InProcess, Runner
+from tripseal_protocol.entry import Entry, decode_entry, tag
 
 from .append import append
-from .contents import CONTENTS, MAX_CONTENT_BYTES, Enrolment, TableRows
-from .records import Record, SignedReport, entry_of
+from .contents import Content, Enrolment
+from .opening import Sealed, Unsound, blaming, named, open_recordings, open_unsigned
+from .records import Record, SignedReport
 from .tree import log_size
 
-REPORTS_AT_ONCE = 100
-MAX_TABLE_COLUMNS = 100
+__all__ = ["Unsound", "replay"]
 
-
-class Unsound(TripsealError):
-    """The message names the culprit."""
+ENTRIES_AT_ONCE = 100
+BYTES_AT_ONCE = 2 * 2**20
 
 
 class _Given(NamedTuple):
@@ -42,97 +36,84 @@ class _Given(NamedTuple):
     packed: bytes | None
 
     @property
+    def has_recording(self) -> bool:
+        return self.packed is not None and self.entry.kind in ("report", "track")
+
+    @property
     def batched(self) -> bool:
         return self.packed is None or self.entry.kind == "report"
 
 
-def replay(connection: Connection, given: Iterable[tuple[bytes, bytes | None]]) -> None:
+def replay(
+    connection: Connection, given: Iterable[tuple[bytes, bytes | None]], runner: Runner | None = None
+) -> None:
     """Append each leaf and its content, or None for one that is withheld, to a copy of the entries before."""
-    for batched, run in groupby(_numbered(given, log_size(connection)), key=lambda each: each.batched):
-        while some := list(islice(run, REPORTS_AT_ONCE if batched else 1)):
-            records = _reports(connection, some) if batched else [_other(some[0])]
-            try:
-                append(connection, records)
-            except exc.IntegrityError:
-                raise Unsound(f"Log entry {some[0].position} enrols a key a second time.") from None
-
-
-@contextmanager
-def _blaming(position: int, what: str) -> Iterator[None]:
-    try:
-        yield
-    except Refused as refusal:
-        raise Unsound(f"Log entry {position} ({what}) is unsound: {refusal.detail}.") from None
-
-
-def _numbered(given: Iterable[tuple[bytes, bytes | None]], start: int) -> Iterator[_Given]:
-    for position, (leaf, packed) in enumerate(given, start):
-        with _blaming(position, "its leaf"):
-            entry = decode_entry(leaf)
-        yield _Given(position, leaf, entry, packed)
-
-
-def _other(given: _Given) -> Record:
-    with _blaming(given.position, given.entry.kind):
-        data = inflate(given.packed or b"", MAX_CONTENT_BYTES)[0]
-        content = decode(data, CONTENTS[given.entry.kind], "content")
-        _check_leaf(given.entry, entry_of(content, digest(data), given.entry.time_ms))
-        if isinstance(content, Enrolment):
-            PublicKey(content.public_key)
-        if isinstance(content, TableRows) and len(content.key) > MAX_TABLE_COLUMNS:
-            raise Refused(Refusal.TOO_LARGE, f"its key has over {MAX_TABLE_COLUMNS} columns")
-    return Record(given.entry, given.packed or b"", content, given.leaf)
-
-
-def _reports(connection: Connection, some: list[_Given]) -> list[Record]:
-    envelopes: dict[int, Envelope] = {}
-    for given in some:
-        if given.packed is not None:
-            with _blaming(given.position, "a report"):
-                envelopes[given.position] = decode_envelope(inflate(given.packed, MAX_ENVELOPE_BYTES)[0])
-    signers = Signers(connection, (envelope.keyid for envelope in envelopes.values()))
-    signed = {
-        given.position: _opened(given, envelopes[given.position], signers)
-        for given in some
-        if given.position in envelopes
+    signers = {
+        tag("key", row.keyid): Enrolment(row.device, row.public_key, None, None)
+        for row in connection.execute(select(keys))
     }
-    _check_chains(connection, [(given, signed[given.position]) for given in some if given.position in signed])
-    return [Record(g.entry, g.packed or b"", signed.get(g.position), g.leaf) for g in some]
+    away: deque[list[_Given]] = deque()
+
+    def sent() -> Iterator[list[Sealed]]:
+        for batch in _batches(given, log_size(connection)):
+            away.append(batch)
+            yield list(_sealed(batch, signers))
+
+    for opened in (runner or InProcess()).map(open_recordings, None, sent()):
+        contents = iter(opened)
+        for batched, run in groupby(away.popleft(), key=lambda each: each.batched):
+            if batched:
+                _append_reports(connection, [(g, next(contents) if g.has_recording else None) for g in run])
+                continue
+            for each in run:
+                packed = each.packed or b""
+                content = (
+                    next(contents) if each.has_recording else open_unsigned(each.position, each.entry, packed)
+                )
+                try:
+                    append(connection, [Record(each.entry, packed, content, each.leaf)])
+                except exc.IntegrityError:
+                    raise Unsound(f"Log entry {each.position} enrols a key a second time.") from None
 
 
-def _opened(given: _Given, envelope: Envelope, signers: Signers) -> SignedReport:
-    with _blaming(given.position, "a report"):
-        signer = signers[envelope.keyid]
-    with _blaming(given.position, f"a report of {signer.device}"):
-        report = open_report(envelope, signer.key)
-    with _blaming(given.position, _named(report)):
-        signer.check_speaks_for(report.device)
-        signer.check_may_add(report)
-        days = days_of(report.recording)
-        _check_leaf(
-            given.entry, report_entry(envelope.keyid, digest(envelope.payload), days, given.entry.time_ms)
-        )
-    return SignedReport(envelope.keyid, report)
+def _batches(given: Iterable[tuple[bytes, bytes | None]], start: int) -> Iterator[list[_Given]]:
+    batch: list[_Given] = []
+    size = 0
+    for position, (leaf, packed) in enumerate(given, start):
+        with blaming(position, "its leaf"):
+            batch.append(_Given(position, leaf, decode_entry(leaf), packed))
+        size += len(packed or b"")
+        if size >= BYTES_AT_ONCE or len(batch) == ENTRIES_AT_ONCE:
+            yield batch
+            batch, size = [], 0
+    if batch:
+        yield batch
 
 
-def _check_chains(connection: Connection, reports: list[tuple[_Given, SignedReport]]) -> None:
+def _sealed(batch: list[_Given], signers: dict[str, Enrolment]) -> Iterator[Sealed]:
+    """Runs ahead of the copy, so it notes enrolments itself. A key's standing is judged later, in order."""
+    for given in batch:
+        position, _, entry, packed = given
+        if packed is not None and entry.kind == "enrolment":
+            enrolment = open_unsigned(position, entry, packed)
+            assert isinstance(enrolment, Enrolment)
+            signers.setdefault(entry.tags[0], enrolment)
+        elif given.has_recording:
+            yield Sealed(position, entry, packed or b"", signers.get(entry.tags[0]) if entry.tags else None)
+
+
+def _append_reports(connection: Connection, run: list[tuple[_Given, SignedReport | Content | None]]) -> None:
     by_key = defaultdict(list)
-    for given, (keyid, report) in reports:
-        by_key[keyid].append((given, report))
+    for given, content in run:
+        if isinstance(content, SignedReport):
+            by_key[content.keyid].append((given, content.report))
+    signers = Signers(connection, by_key)
     for keyid, own in by_key.items():
         chain = Chain()
         chain.load_around(connection, keyid, [report.seq for _, report in own])
         for given, report in own:
-            with _blaming(given.position, _named(report)):
+            with blaming(given.position, named(report)):
+                signers[keyid].check_speaks_for(report.device)
+                signers[keyid].check_may_add(report)
                 chain.add(report.seq, Link(given.entry.digest, report.prev, given.position))
-
-
-def _named(report: Report) -> str:
-    return f"report {report.seq} of {report.device}"
-
-
-def _check_leaf(logged: Entry, expected: Entry) -> None:
-    if logged.digest != expected.digest:
-        raise Refused(Refusal.BAD_PROOF, "its content is not the one that was logged")
-    if logged != expected:
-        raise Refused(Refusal.BAD_PROOF, "its leaf files it under other names or days than its content has")
+    append(connection, [Record(g.entry, g.packed or b"", content, g.leaf) for g, content in run])

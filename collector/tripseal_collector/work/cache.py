@@ -26,8 +26,11 @@ WAIT_S = 5
 def code_digest() -> bytes:
     """Of the code itself, since a clone's version number does not change with every mended formula."""
     found = hashlib.sha256(np.__version__.encode())
-    for module in (tripseal_calc.__file__, tripseal_protocol.__file__, __file__):
-        for path in sorted(Path(module).parent.rglob("*.py")):
+    calc, protocol, work = (
+        Path(module).parent for module in (tripseal_calc.__file__, tripseal_protocol.__file__, __file__)
+    )
+    for folder in (calc, protocol, work, work.with_name("log")):
+        for path in sorted(folder.rglob("*.py")):
             found.update(path.read_bytes())
     return found.digest()
 

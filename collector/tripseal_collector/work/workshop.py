@@ -4,11 +4,17 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Protocol, TypeVar
 
+from tripseal_protocol.errors import TripsealError
+
 from .cache import Cache
 
 Common = TypeVar("Common")
 Batch = TypeVar("Batch")
 Result = TypeVar("Result")
+
+
+class ClusterError(TripsealError):
+    """Trouble with where the work is done, which says nothing about the evidence."""
 
 
 class Runner(Protocol):
