@@ -59,7 +59,7 @@ class _Api:
         return {"trips": list(recent_trips(self._store, request.query))}
 
     def vehicle(self, _: Request) -> object:
-        heard = self._recorder.call(lambda core, now_s: core.heard(now_s))
+        heard = self._recorder.call(lambda core, now_s: core.handed_in.heard(now_s))
         return {
             **asdict(self._recorder.vehicle),
             "heard": [{"dongle": each.dongle, "via": each.via} for each in heard],
@@ -76,7 +76,7 @@ class _Api:
 
     def sighting(self, request: Request) -> object:
         dongle = decode(request.body, bodies.SightingBody, "sighting").dongle
-        self._recorder.call(lambda core, now_s: core.on_sighting(dongle, now_s))
+        self._recorder.call(lambda core, now_s: core.handed_in.on_sighting(dongle, now_s))
         return {"dongle": dongle, "holds_s": SIGHTING_MS // 1000}
 
     def ride_token(self, _: Request) -> object:
@@ -89,15 +89,15 @@ class _Api:
 
     def get_in(self, request: Request) -> object:
         token = decode(request.body, bodies.RideBody, "ride").token.strip()
-        return self._recorder.call(lambda core, now_s: core.on_token(token, now_s))
+        return self._recorder.call(lambda core, now_s: core.handed_in.on_token(token, now_s))
 
     def get_out(self, _: Request) -> object:
-        self._recorder.call(lambda core, now_s: core.end_tokens(now_s))
+        self._recorder.call(lambda core, now_s: core.handed_in.end_tokens(now_s))
         return {}
 
     def plan(self, request: Request) -> object:
         undated = Plan(time_ms=0, **asdict(decode(request.body, bodies.PlanBody, "plan")))
-        time_ms = self._recorder.call(lambda core, now_s: core.on_plan(undated, now_s))
+        time_ms = self._recorder.call(lambda core, now_s: core.handed_in.on_plan(undated, now_s))
         return {"scheme": undated.scheme, "time_ms": time_ms}
 
     def pause(self, request: Request) -> object:

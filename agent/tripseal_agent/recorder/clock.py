@@ -36,6 +36,10 @@ class AgentClock:
         """The time that it was last set to."""
         return self._anchor[0]
 
+    @property
+    def dated(self) -> bool:
+        return self.trust != "untrusted"
+
     def time_ms(self, monotonic_s: float) -> int:
         anchor_ms, anchor_s = self._anchor
         return anchor_ms + round((monotonic_s - anchor_s) * 1000)

@@ -8,26 +8,19 @@ import logging
 import math
 from collections.abc import Callable
 
-from msgspec.structs import replace
-
-from tripseal_calc.trip_detection import TripDetector, TripLimits, shows_motion
-from tripseal_protocol.errors import Refusal, Refused
+from tripseal_calc.trip_detection import TripDetector, TripLimits
 from tripseal_protocol.messages import Health
-from tripseal_protocol.plans import Plan
-from tripseal_protocol.recording import Sighting, Via, record
-from tripseal_protocol.ride_token import RideClaim, unverified_claim
-from tripseal_protocol.samples import Sample
 
 from ..gnss.fixes import Fix
 from ..obd.dongle import Round
 from .clock import AgentClock, Verdict
+from .handed_in import HandedIn
 from .headway import Headway
 from .parts import OpenTrip, Save, SaveRunUp, Seal
 from .pause import Pause, PauseState
 from .run_up import RunUp
-from .sightings import SIGHTING_MS, Heard, Sightings
 from .timeline import SAME_MS, Slot, Timeline
-from .waiting import Keep, NotNow, WaitingPlans
+from .waiting import Keep
 
 log = logging.getLogger(__name__)
 
@@ -62,23 +55,15 @@ class Recorder:
         self._fix_ms: int | None = None
         self._moved_ms: int | None = None
         self._link: tuple[str, int] | None = None
-        self._sightings = Sightings(kept.tokens if kept else ())
-        self._plans = WaitingPlans(kept.plans if kept else ())
+        self.handed_in = HandedIn(clock, self.pause, write, kept or Keep())
 
     @property
     def in_trip(self) -> bool:
         return self._detector.in_trip
 
-    @property
-    def _dated(self) -> bool:
-        return self.clock.trust != "untrusted"
-
     def moving(self, time_ms: int) -> bool:
         """Whether the vehicle has moved of late."""
         return self._moved_ms is not None and time_ms - self._moved_ms <= self._detector.limits.stop_ms
-
-    def heard(self, monotonic_s: float) -> tuple[Heard, ...]:
-        return self._sightings.at(self.clock.time_ms(monotonic_s))
 
     def on_fix(self, fix: Fix, monotonic_s: float) -> None:
         is_new = fix.time_ms != self._fix_ms
@@ -106,42 +91,12 @@ class Recorder:
         if polled.readings.get("obd_speed_kmh"):
             self._moved_ms = self._timeline.last_ms
 
-    def on_sighting(self, dongle: str, monotonic_s: float, via: Via = "app") -> None:
-        now_ms = self.clock.time_ms(monotonic_s)
-        self._sightings.add(Sighting(dongle, via, now_ms, now_ms + SIGHTING_MS))
-
-    def on_token(self, token: str, monotonic_s: float) -> RideClaim:
-        """It holds until it expires, or until the next: nobody rides in two cars."""
-        claim = unverified_claim(token)
-        now_ms = self.clock.time_ms(monotonic_s) if self._dated else claim.from_ms
-        if now_ms >= claim.to_ms:
-            raise Refused(Refusal.BAD_TOKEN, "the ride token has expired; ask the driver for a new one")
-        self._sightings.end_tokens(now_ms)
-        self._sightings.add(Sighting(claim.dongle, "token", max(now_ms, claim.from_ms), claim.to_ms, token))
-        self._keep()
-        return claim
-
-    def end_tokens(self, monotonic_s: float) -> None:
-        self._sightings.end_tokens(self.clock.time_ms(monotonic_s))
-        self._keep()
-
-    def on_plan(self, plan: Plan, monotonic_s: float) -> int:
-        """Dates it now, whatever it says, and returns that time."""
-        if self.pause.active:
-            raise NotNow("recording is paused, so the plan was not kept; resume first")
-        now_ms = self.clock.time_ms(monotonic_s)
-        self._plans.add(replace(plan, time_ms=now_ms), self.clock.trust)
-        self._keep()
-        return now_ms
-
     def begin_pause(self, for_ms: int | None, monotonic_s: float) -> None:
         """A plan that still waits would tell where the private trip goes, and is forgotten."""
         self.close("paused")
         self.run_up.forget()
-        self.pause.begin(self.clock.time_ms(monotonic_s), for_ms, dated=self._dated)
-        if self._plans.all:
-            self._plans = WaitingPlans()
-            self._keep()
+        self.pause.begin(self.clock.time_ms(monotonic_s), for_ms, dated=self.clock.dated)
+        self.handed_in.forget_plans()
 
     def end_pause(self, monotonic_s: float) -> None:
         if self.pause.active:
@@ -165,11 +120,8 @@ class Recorder:
         self._detector, self.cut_short_ms = TripDetector(self._detector.limits), None
 
     def _expire_pause(self, monotonic_s: float) -> None:
-        if self.pause.has_expired(self.clock.time_ms(monotonic_s), dated=self._dated):
+        if self.pause.has_expired(self.clock.time_ms(monotonic_s), dated=self.clock.dated):
             self.end_pause(monotonic_s)
-
-    def _keep(self) -> None:
-        self._write(Keep(self._plans.all, self._sightings.tokens))
 
     def _beat(self, monotonic_s: float) -> None:
         now_ms, last_ms = self.clock.time_ms(monotonic_s), self._timeline.last_ms
@@ -183,7 +135,7 @@ class Recorder:
         missing = ["receiver" if self._health.receiver in ("unreachable", "silent") else "fix"]
         if self._health.dongle in _OUTAGES:
             missing.append(_OUTAGES[self._health.dongle])
-        heard = self._sightings.at(time_ms)
+        heard = self.handed_in.sightings.at(time_ms)
         return Slot(time_ms, monotonic_s=monotonic_s, heard=heard, missing=tuple(missing))
 
     def _ask(self, time_ms: int) -> None:
@@ -194,18 +146,9 @@ class Recorder:
             self._judge(slot)
         self._trip.save_if_due(monotonic_s, self._timeline)
         self.run_up.follow(self._detector, self.clock.trust, monotonic_s)
-        if self._plans.all and not self.in_trip:
-            self._send_undriven_plans(monotonic_s)
-
-    def _send_undriven_plans(self, monotonic_s: float) -> None:
-        """Each in a report of its own, whose one sample holds no reading."""
-        # In a replay the clock runs ahead of the samples that have been judged.
-        now_ms = self._timeline.first_ms or self.clock.time_ms(monotonic_s)
-        if undriven := self._plans.take_undriven(now_ms, self.clock.trust):
-            for each in undriven:
-                self._write(Save(record([Sample(each.plan.time_ms)], plans=[each.plan]), each.clock, 0))
-                self._write(Seal("undriven"))
-            self._keep()
+        if not self.in_trip:
+            # In a replay the clock runs ahead of the samples that have been judged.
+            self.handed_in.send_undriven_plans(self._timeline.first_ms or self.clock.time_ms(monotonic_s))
 
     def _judge_held(self) -> None:
         for slot in self._timeline.release(math.inf):
@@ -214,7 +157,7 @@ class Recorder:
     def _judge(self, slot: Slot) -> None:
         if self.pause.covers(slot.time_ms):
             return
-        if self.run_up.has_earlier and self._dated and not self.in_trip:
+        if self.run_up.has_earlier and self.clock.dated and not self.in_trip:
             held = self._detector.held
             if earlier := self.run_up.take_earlier(slot, held):
                 self._judge_afresh(earlier + held)
@@ -237,14 +180,11 @@ class Recorder:
             self._judge(slot)
 
     def _add(self, slot: Slot) -> None:
-        """A plan joins a sample that may be moving, so one made at rest waits for the drive that follows."""
-        unmeasured = slot.lat is not None and slot.speed_kmh is None and slot.obd_speed_kmh is None
-        if self._plans.all and (shows_motion(slot) or unmeasured):
-            slot.plans = self._plans.take_for(slot.time_ms, self.clock.trust)
+        self.handed_in.attach_plans(slot)
         self._trip.add(slot)
         if slot.plans:
             self._trip.save()
-            self._keep()
+            self.handed_in.keep()
 
     def _resumes(self) -> bool:
         """A trip cut short moments ago goes on at once, however little of it is left."""
@@ -267,14 +207,12 @@ class Recorder:
             held, last_ms = [], None  # a wait for the first fix is no lead-in
         self._trip.clock = self.clock.trust
         self._trip.redate(shift_ms)
-        self.pause.redate(shift_ms, dated=self._dated)
-        if self._plans.all:
-            self._plans.redate(shift_ms, self.clock.trust)
-            self._keep()
+        self.pause.redate(shift_ms, dated=self.clock.dated)
+        self.handed_in.redate_plans(shift_ms)
         self._link = None
         for slot in held:
             slot.time_ms += shift_ms
             self._judge(slot)
         self._timeline.last_ms = None if last_ms is None else last_ms + shift_ms
         self._moved_ms = None if self._moved_ms is None else self._moved_ms + shift_ms
-        self._sightings.redate(shift_ms)
+        self.handed_in.sightings.redate(shift_ms)

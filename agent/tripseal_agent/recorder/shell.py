@@ -202,7 +202,7 @@ class RecorderShell:
         self._events.put(partial(self._core.on_fix, fix, monotonic_s))
 
     def _on_scan(self, dongle: str) -> None:
-        self._events.put(partial(self._core.on_sighting, dongle, time.monotonic(), "scan"))
+        self._events.put(partial(self._core.handed_in.on_sighting, dongle, time.monotonic(), "scan"))
 
     def _on_round(self, polled: Round) -> None:
         self.vehicle = self.vehicle.after(polled)

@@ -146,7 +146,7 @@ def test_a_lost_dongle_is_an_outage_and_no_sighting():
 def test_an_apps_sighting_holds_for_a_minute():
     bench = Bench()
     bench.drive(30)
-    bench.recorder.on_sighting("D2", bench.now_s)
+    bench.recorder.handed_in.on_sighting("D2", bench.now_s)
     bench.drive(200)
     [report] = bench.finish()
     assert {(each.dongle, each.via) for each in report.sightings} == {("D2", "app")}

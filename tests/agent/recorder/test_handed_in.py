@@ -40,10 +40,10 @@ def restarted(bench, off_s, pause=None):
 
 def test_a_plan_from_twenty_minutes_before_and_a_reroute_travel_with_their_times():
     bench = parked()
-    first_ms = bench.recorder.on_plan(plan(), bench.now_s)
+    first_ms = bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     bench.drive(1200, 0)
     bench.drive(100)
-    second_ms = bench.recorder.on_plan(plan("s2"), bench.now_s)
+    second_ms = bench.recorder.handed_in.on_plan(plan("s2"), bench.now_s)
     bench.drive(100)
     assert second_ms - first_ms == 1_300_000
     assert [each.plans for each in bench.finish()] == [[plan("s1", first_ms), plan("s2", second_ms)]]
@@ -54,7 +54,7 @@ def test_a_plan_made_as_one_trip_ends_goes_with_the_next():
     bench = Bench()
     bench.drive(100)
     bench.drive(20, 0)
-    bench.recorder.on_plan(plan(), bench.now_s)
+    bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     bench.drive(300, 0)
     bench.drive(100)
     assert [len(each.plans) for each in bench.finish()] == [0, 1]
@@ -63,7 +63,7 @@ def test_a_plan_made_as_one_trip_ends_goes_with_the_next():
 @pytest.mark.parametrize(("off_s", "carrier"), [(600, "shutdown"), (7200, "undriven")])
 def test_a_plan_outlives_a_power_cut(off_s, carrier):
     bench = parked()
-    time_ms = bench.recorder.on_plan(plan(), bench.now_s)
+    time_ms = bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     bench = restarted(bench, off_s)
     bench.drive(100)
     carriers = [(each.ended, each.clock, each.plans) for each in bench.finish() if each.plans]
@@ -72,7 +72,7 @@ def test_a_plan_outlives_a_power_cut(off_s, carrier):
 
 def test_a_plan_from_before_the_first_fix_gets_the_true_time():
     bench = Bench()
-    bench.recorder.on_plan(plan(), bench.now_s)
+    bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     true_ms = bench.true_ms + 1000
     bench.drive(40, 0, fix=False)
     bench.drive(100)
@@ -81,7 +81,7 @@ def test_a_plan_from_before_the_first_fix_gets_the_true_time():
 
 def test_an_undriven_plan_is_reported_without_a_position():
     bench = parked()
-    bench.recorder.on_plan(plan(), bench.now_s)
+    bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     bench.drive(1900, 0)
     [report] = bench.reports
     assert (report.ended, len(report.plans), [s.lat for s in report.samples]) == ("undriven", 1, [None])
@@ -90,9 +90,9 @@ def test_an_undriven_plan_is_reported_without_a_position():
 def test_waiting_plans_are_bounded():
     bench = parked()
     for number in range(MAX_WAITING_PLANS):
-        bench.recorder.on_plan(plan(str(number)), bench.now_s)
+        bench.recorder.handed_in.on_plan(plan(str(number)), bench.now_s)
     with pytest.raises(NotNow, match="at most"):
-        bench.recorder.on_plan(plan(), bench.now_s)
+        bench.recorder.handed_in.on_plan(plan(), bench.now_s)
 
 
 def test_plans_keep_to_their_part_when_chunks_and_tracks_are_joined():
@@ -108,7 +108,7 @@ def test_plans_keep_to_their_part_when_chunks_and_tracks_are_joined():
 def test_a_token_outlives_a_restart_and_holds_until_it_expires():
     bench = parked()
     issued_ms = bench.true_ms
-    bench.recorder.on_token(given := token(issued_ms), bench.now_s)
+    bench.recorder.handed_in.on_token(given := token(issued_ms), bench.now_s)
     bench = restarted(bench, 60)
     bench.drive(700)
     [report] = bench.finish()
@@ -119,15 +119,15 @@ def test_a_token_outlives_a_restart_and_holds_until_it_expires():
 def test_the_next_token_ends_the_last():
     bench = parked()
     for dongle in ("D2", "D3"):
-        bench.recorder.on_token(token(bench.true_ms, dongle), bench.now_s)
+        bench.recorder.handed_in.on_token(token(bench.true_ms, dongle), bench.now_s)
         bench.drive(10)
-    assert [each.dongle for each in bench.recorder.heard(bench.now_s)] == ["D3"]
+    assert [each.dongle for each in bench.recorder.handed_in.heard(bench.now_s)] == ["D3"]
 
 
 def test_an_expired_token_is_refused():
     bench = parked()
     with pytest.raises(Refused, match="expired"):
-        bench.recorder.on_token(token(bench.true_ms - 700_000), bench.now_s)
+        bench.recorder.handed_in.on_token(token(bench.true_ms - 700_000), bench.now_s)
 
 
 @pytest.mark.parametrize("for_ms", [None, 100_000])
@@ -148,11 +148,11 @@ def test_nothing_of_a_pause_is_stored_even_as_lead_in(for_ms):
 
 def test_a_pause_forgets_the_lead_in_and_the_plan_and_takes_no_other():
     bench = parked()
-    bench.recorder.on_plan(plan(), bench.now_s)
+    bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     bench.drive(8)
     bench.recorder.begin_pause(None, bench.now_s)
     with pytest.raises(NotNow, match="paused"):
-        bench.recorder.on_plan(plan(), bench.now_s)
+        bench.recorder.handed_in.on_plan(plan(), bench.now_s)
     resumed_ms = bench.true_ms
     bench.recorder.end_pause(bench.now_s)
     bench.drive(100)

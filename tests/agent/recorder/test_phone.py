@@ -46,7 +46,7 @@ def test_sparse_fixes_make_a_trip_that_ends_when_they_stop():
 def test_late_fixes_are_saved_at_once_with_the_sightings_of_their_time(batch):
     phone = Phone()
     phone.wait(100)
-    phone.recorder.on_sighting("D2", phone.now_s)
+    phone.recorder.handed_in.on_sighting("D2", phone.now_s)
     phone.wait(1000)
     for first in range(0, 600, batch):
         phone.hand_in(range(first, first + batch))
