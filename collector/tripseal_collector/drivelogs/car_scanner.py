@@ -1,9 +1,11 @@
 """Car Scanner's two CSV exports: a row for each reading, or a column for each. Neither holds a date."""
 
+from tripseal_protocol.entry import DAY_MS
+
 from .clocks import time_of_day_ms
 from .delimited import Header, find_header, rows
 from .labels import reading_named
-from .model import DAY_MS, nearest_day_ms
+from .model import nearest_day_ms
 from .readings import Readings, number
 
 SAMPLE_MS = 1000

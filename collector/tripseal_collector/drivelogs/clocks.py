@@ -4,8 +4,9 @@ import re
 from datetime import date
 from functools import lru_cache
 
+from tripseal_protocol.entry import DAY_MS
+
 from .labels import plain
-from .model import DAY_MS
 
 HOUR_MS = 3_600_000
 # How each month's name begins, in the commoner languages of these apps.

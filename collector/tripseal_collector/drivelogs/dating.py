@@ -10,9 +10,10 @@ import msgspec
 
 from tripseal_collector.tables.options import ReadOptions
 from tripseal_collector.tables.times import TimeReader
+from tripseal_protocol.entry import DAY_MS
+from tripseal_protocol.fields import MAX_TIME_MS
 
-from .model import DAY_MS, DriveLog, DriveLogError, nearest_day_ms
-from .readings import LATEST_MS
+from .model import DriveLog, DriveLogError, nearest_day_ms
 
 # Car Scanner's "2026-06-09 17-00-58.csv", and the same with other separators.
 NAMED_START = re.compile(r"(?<!\d)(20\d\d)-?(\d\d)-?(\d\d)[ _T-]?(\d\d)[-_.:]?(\d\d)[-_.:]?(\d\d)(?!\d)")
@@ -50,7 +51,7 @@ def in_utc(log: DriveLog, start: str | None, zone: ZoneInfo, options: ReadOption
         log = _started(log, start, times, zone) if start else _zoned(log, times)
     except ValueError as error:
         raise DriveLogError(f"{'--start' if start else 'its time'} {error}") from error
-    if log.samples[0].time_ms < 0 or log.samples[-1].time_ms > LATEST_MS:
+    if log.samples[0].time_ms < 0 or log.samples[-1].time_ms > MAX_TIME_MS:
         raise DriveLogError("it would lie before 1970 or after 2200. Check --start.")
     began = _moment(log.samples[0].time_ms).astimezone(zone)
     notes.append(f"It is taken to start at {began:%Y-%m-%d %H:%M:%S} in {zone}; see --start and --zone.")

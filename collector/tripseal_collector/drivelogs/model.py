@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 from tripseal_calc.track.fuel import Engine
+from tripseal_protocol.entry import DAY_MS
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.samples import Sample
-
-DAY_MS = 86_400_000
 
 
 class DriveLogError(TripsealError):

@@ -5,10 +5,12 @@ from dataclasses import dataclass, field
 
 import pynmea2
 
+from tripseal_protocol.entry import DAY_MS
+
 from .clocks import midnight_ms, time_of_day_ms
 from .delimited import MAX_HEADER_CHARACTERS
 from .labels import KNOT_KMH
-from .model import DAY_MS, DriveLogError, nearest_day_ms
+from .model import DriveLogError, nearest_day_ms
 from .readings import Readings, number
 
 # Found anywhere in a line, since loggers add prefixes and receivers mix in binary messages.

@@ -6,13 +6,13 @@ from collections import Counter
 from datetime import datetime
 
 from tripseal_calc.track.fuel import Engine
+from tripseal_protocol.fields import MAX_TIME_MS
 from tripseal_protocol.samples import Sample
 
 from .corrections import Fixes, Series, correct
 from .labels import SAME, Conversion, conversion, looks_measured, reading_named
 from .model import DriveLog, DriveLogError
 
-LATEST_MS = 7_258_118_400_000  # the year 2200, where recordings end
 MAX_LABELS = 5000
 MAX_NAMED = 10
 RECEIVER_READINGS = ("speed_kmh", "hdop", "error_m", "satellites")
@@ -122,7 +122,7 @@ class Readings:
                 sample = samples.setdefault(time_ms, Sample(time_ms))
                 if getattr(sample, series.name) is None:
                     setattr(sample, series.name, value)
-        for time_ms in [time_ms for time_ms in samples if not 0 <= time_ms <= LATEST_MS]:
+        for time_ms in [time_ms for time_ms in samples if not 0 <= time_ms <= MAX_TIME_MS]:
             self.leave_out("Samples dated before 1970 or after 2200")
             del samples[time_ms]
         if self._unread:

@@ -7,9 +7,11 @@ import re
 from statistics import median_low
 from typing import NamedTuple
 
+from tripseal_protocol.entry import DAY_MS
+
 from .clocks import midnight_ms, time_of_day_ms, zone_offset_ms
 from .delimited import Header, find_header, rows
-from .model import DAY_MS, DriveLogError, nearest_day_ms
+from .model import DriveLogError, nearest_day_ms
 from .readings import RECEIVER_READINGS, Readings
 
 # As in "Sun Nov 24 15:08:11 GMT+01:00 2019" and "24-nov-2019 15:08:09.810".
