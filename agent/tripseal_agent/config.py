@@ -3,7 +3,6 @@
 import codecs
 import difflib
 import re
-import tomllib
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +12,7 @@ from msgspec import Meta
 from tripseal_protocol.durable import write_private
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.recording import Name
+from tripseal_protocol.settings_file import parse_toml
 
 CONFIG_FILE = "agent.toml"
 GPSD_OFF = "off"
@@ -80,13 +80,13 @@ def load_config(home: Path) -> Config:
     if not path.exists():
         return Config()
     try:
-        settings = tomllib.loads(_read(path))
+        settings = parse_toml(_read(path))
         for name, value in settings.items():
             _check(path, name, value)
         return msgspec.convert(settings, Config, strict=False)
     except msgspec.ValidationError as error:
         raise TripsealError(f"{path}: {str(error).replace('`$.', '`')}; correct that setting") from None
-    except (ValueError, RecursionError) as error:
+    except ValueError as error:
         raise TripsealError(f'{path} is not valid TOML: {error}. Write lines like name = "text"') from None
 
 
