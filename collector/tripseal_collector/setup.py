@@ -1,6 +1,7 @@
 """Making a collector's folder, and adding projects to it."""
 
 from collections.abc import Iterable
+from contextlib import closing
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -10,11 +11,14 @@ from tripseal_protocol.durable import write_private
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.keys import SigningKey
 
-from .config.file import parse_config, read_config_text
+from .config.file import Config, parse_config, read_config_text
 from .config.projects import find_methodology
 from .config.template import collector_template, project_template
-from .home import CONFIG_FILE, DATABASE_FILE, KEY_FILE, Collector
+from .home import CONFIG_FILE, DATABASE_FILE, KEY_FILE, Collector, database_of
+from .log.append import append_content
 from .log.head import start_head
+from .storage.copying import holds_log, make_tables
+from .storage.database import Database
 from .tables.templates import template
 
 TABLES_FOLDER = "tables"
@@ -42,18 +46,31 @@ def create_collector(
     folder.mkdir(mode=0o700, parents=True, exist_ok=True)
     try:
         write_private(folder / CONFIG_FILE, text.encode())
-        write_private(folder / KEY_FILE, SigningKey.generate().to_pem())
-        write_private(folder / DATABASE_FILE, b"")
-        with Collector(folder) as collector:
-            with collector.database.writing() as connection:
-                start_head(connection, collector.key)
-            collector.log_config()
-        for project in config.projects.values():
-            write_templates(folder, project)
+        write_private(folder / KEY_FILE, (key := SigningKey.generate()).to_pem())
+        _start_log(folder, config, key)
     except BaseException:
         for name in (KEY_FILE, DATABASE_FILE) if existing else (KEY_FILE, DATABASE_FILE, CONFIG_FILE):
             (folder / name).unlink(missing_ok=True)
         raise
+
+
+def _start_log(folder: Path, config: Config, key: SigningKey) -> None:
+    """The commit comes last, so a failure leaves no log whose key is gone."""
+    with closing(Database(database_of(folder, config.settings), key)) as database:
+        if database.path:
+            write_private(database.path, b"")
+        make_tables(database)
+        with database.writing() as connection:
+            if holds_log(connection):
+                raise TripsealError(
+                    f"{database.name} already holds another collector's log, and is left as it is. Create an "
+                    f"empty database. To serve that log from here too, copy its {CONFIG_FILE} and {KEY_FILE}."
+                )
+            start_head(connection, key)
+            if config.projects:
+                append_content(connection, config.logged)
+            for project in config.projects.values():
+                write_templates(folder, project)
 
 
 def add_project(collector: Collector, name: str, methodology: str) -> None:

@@ -4,8 +4,9 @@ from pathlib import Path
 
 import click
 
-from tripseal_collector.home import Collector
+from tripseal_collector.home import CONFIG_FILE, DATABASE_FILE, Collector
 from tripseal_collector.keeping import backup as backups
+from tripseal_collector.keeping import move
 from tripseal_collector.keeping.check import check as check_collector
 from tripseal_collector.log.replay import Unsound
 from tripseal_collector.terminal import printable
@@ -65,6 +66,22 @@ def restore(path: Path, folder: Path) -> None:
     tell(f"Restored {folder} with the key {restored.key}")
     tell(f"It holds {restored.log_size:,} log entries, as of {iso(restored.made_ms / 1000)}.")
     tell(AFTER_RESTORE)
+
+
+@click.command("move-database")
+@click.argument("url")
+@click.pass_obj
+def move_database(folder: Path, url: str) -> None:
+    """Move from SQLite to an empty PostgreSQL database, and print the checkpoint.
+
+    URL is as postgresql://USER@HOST/NAME; give a password in PGPASSWORD or ~/.pgpass. All moves or nothing
+    does. A `serve` that is running answers 503 until it is restarted.
+    """
+    click.echo(move.move_database(folder, url), nl=False)
+    tell(f"Moved, and compared row by row. {folder / CONFIG_FILE} now names the new database.")
+    tell(
+        f"Restart `serve`. {folder / DATABASE_FILE} is no longer used: delete it once you have a new backup."
+    )
 
 
 @click.command()

@@ -33,6 +33,7 @@ COMMANDS = {
     "backup": "keeping:backup",
     "restore": "keeping:restore",
     "check": "keeping:check",
+    "move-database": "keeping:move_database",
     "worksheet": "worksheet:worksheet",
     "additionality": "additionality:additionality",
     "speed-factors": "speed_factors:speed_factors",

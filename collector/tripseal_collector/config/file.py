@@ -1,14 +1,14 @@
 """Reading tripseal.toml."""
 
 import codecs
-import tomllib
 from pathlib import Path
-from typing import Annotated, Any, NamedTuple
+from typing import Annotated, NamedTuple
 
 import msgspec
 
 from tripseal_collector.log.contents import Configuration
 from tripseal_protocol.errors import TripsealError
+from tripseal_protocol.settings_file import parse_toml
 
 from .checks import BadConfig, Line, converted, known_keys
 from .projects import Projects, parse_projects
@@ -25,6 +25,7 @@ class Settings(msgspec.Struct, frozen=True):
     low_battery_v: Positive = 11.9
     low_disk_mb: Positive = 200
     banner: Line = ""  # shown on every page of the console
+    database: str = ""  # a PostgreSQL URL, which may hold a password
 
 
 class Config(NamedTuple):
@@ -49,8 +50,8 @@ def read_config_text(path: Path) -> str:
 
 def parse_config(text: str) -> Config:
     try:
-        document: dict[str, Any] = tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
+        document = parse_toml(text)
+    except ValueError as error:
         raise TripsealError(f"tripseal.toml is not valid TOML: {error}. Mend that line.") from None
     known_keys(document, ("collector", "project"), "top level")
     tables = document.get("project", {})

@@ -16,7 +16,7 @@ from .file import Settings
 
 def collector_template() -> str:
     defaults = msgspec.structs.asdict(Settings())
-    del defaults["banner"]
+    del defaults["banner"], defaults["database"]
     lines = [
         "# Add a project with `tripseal -C DIR add-project NAME --methodology ID`. Where two projects could",
         "# credit the same stretch of a person's or vehicle's time, the one that comes first here does.",

@@ -1,4 +1,4 @@
-"""Each recording's distance and fuel, and each device's totals.
+"""Each recording's distance and fuel.
 
 They are worked out after ingest rather than during it, so that an agent never waits for them. They serve
 `status` alone: a report measures the readings again, with its project's parameters.
@@ -7,7 +7,7 @@ They are worked out after ingest rather than during it, so that an agent never w
 from typing import Any
 
 import numpy as np
-from sqlalchemy import Connection, func, select
+from sqlalchemy import func, select
 
 from tripseal_calc.track.distance import measure_distance
 from tripseal_calc.track.fixes import valid_fixes
@@ -16,11 +16,15 @@ from tripseal_calc.track.model import Track
 from tripseal_calc.track.parameters import TrackParameters
 from tripseal_collector.importing.days import adjoining, imported_day
 from tripseal_collector.log.records import open_recording
+from tripseal_collector.log.tree import log_size
 from tripseal_collector.storage.database import Database, upsert
-from tripseal_collector.storage.schema import entries, recordings, summaries, totals
+from tripseal_collector.storage.schema import entries, recordings, summaries
+
+from .totals import add_to_totals, recount_totals
 
 BATCH = 200
 _DONE = select(func.coalesce(func.max(summaries.c.position), -1))
+_LEFT = select(func.count()).where(recordings.c.position > _DONE.scalar_subquery())
 
 
 def summarise(database: Database) -> None:
@@ -29,15 +33,27 @@ def summarise(database: Database) -> None:
         pass
 
 
-def summarise_some(database: Database) -> bool:
+def summarise_until_busy(database: Database) -> int:
+    """Catch up, unless the log grows meanwhile, when there may be no end to it. Returns how many are left."""
+    with database.reading() as connection:
+        size = log_size(connection)
+    while summarise_some(database):
+        with database.reading() as connection:
+            if log_size(connection) > size:
+                return int(connection.execute(_LEFT).scalar_one())
+    return 0
+
+
+def summarise_some(database: Database, most: int = BATCH) -> bool:
     """Whether there was anything to do."""
     with database.reading() as connection:
+        done = connection.scalar(_DONE)
         waiting = connection.execute(
             select(recordings.c.position, recordings.c.device, recordings.c.keyid, entries.c.content)
             .join(entries, entries.c.position == recordings.c.position)
-            .where(recordings.c.position > _DONE.scalar_subquery())
+            .where(recordings.c.position > done)
             .order_by(recordings.c.position)
-            .limit(BATCH)
+            .limit(most)
         ).all()
         if not waiting:
             return False
@@ -55,9 +71,14 @@ def summarise_some(database: Database) -> bool:
                 {"position": row.position, **_summary(track, track.time_s[0], track.time_s[-1], Engine())}
             )
     with database.writing() as connection:
+        if connection.scalar(_DONE) != done:  # another process got there first, and may have seen more
+            return True
         upsert(connection, summaries, rows)
-        upsert(
-            connection, totals, [_totals(connection, device) for device in {row.device for row in waiting}]
+        # An imported day can replace another, so it is not simply added.
+        recounted = {row.device for row in waiting if not row.keyid}
+        recount_totals(connection, recounted)
+        add_to_totals(
+            connection, {row.device for row in waiting} - recounted, waiting[0].position, waiting[-1].position
         )
     return True
 
@@ -75,22 +96,3 @@ def _summary(track: Track, from_s: float, to_s: float, engine: Engine) -> dict[s
         "vin": max(track.vins, key=lambda reading: reading.time_ms).vin if track.vins else None,
         "mil": bool(mil[-1]) if len(mil) else None,
     }
-
-
-def _totals(connection: Connection, device: str) -> dict[str, Any]:
-    own = (
-        select()
-        .select_from(recordings.join(summaries, summaries.c.position == recordings.c.position))
-        .where(recordings.c.device == device, recordings.c.superseded_at.is_(None))
-    )
-    sums = own.add_columns(
-        func.count(recordings.c.project).label("imported_tracks"),
-        func.coalesce(func.sum(summaries.c.distance_km), 0.0).label("distance_km"),
-        func.sum(summaries.c.fuel_l).label("fuel_l"),
-    )
-    latest = own.order_by(recordings.c.start_ms.desc()).limit(1)
-    last_known = {
-        column.name: connection.scalar(latest.add_columns(column).where(column.is_not(None)))
-        for column in (summaries.c.vin, summaries.c.mil)
-    }
-    return {"device": device, **connection.execute(sums).one()._asdict(), **last_known}

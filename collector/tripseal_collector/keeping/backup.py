@@ -2,15 +2,19 @@
 
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
 from sqlalchemy import inspect
 
-from tripseal_collector.home import DATABASE_FILE, Collector
+from tripseal_collector.config.database import with_database
+from tripseal_collector.config.file import parse_config, read_config_text
+from tripseal_collector.home import CONFIG_FILE, DATABASE_FILE, Collector
 from tripseal_collector.setup import write_templates
+from tripseal_collector.storage.copying import copy_tables
+from tripseal_collector.storage.database import Database
 from tripseal_collector.storage.schema import metadata
 from tripseal_collector.times import now_ms
 from tripseal_protocol.checkpoint import LogKey
@@ -47,13 +51,13 @@ def back_up(collector: Collector, path: Path) -> int:
     if ours or (path.exists() and not path.is_file()):
         raise TripsealError(f"A backup cannot take the place of {path}. Name a file of its own.")
     with _staging(path.parent) as staging:
-        copy, written = staging / DATABASE_FILE, staging / "backup"
-        made_ms = now_ms()
-        snapshot(collector.folder / DATABASE_FILE, copy)
+        written, made_ms = staging / "backup", now_ms()
+        copies = _portable(collector, staging)
         written.touch(mode=0o600)
         with written.open("wb") as file:
-            pack(file, {name: collector.folder / name for name in FILES} | {DATABASE_FILE: copy}, made_ms)
-        copy.unlink()
+            pack(file, {name: collector.folder / name for name in FILES} | copies, made_ms)
+        for copy in copies.values():
+            copy.unlink()
         try:
             unpack(written, staging)
             with _opened(staging) as read, empty_replica(staging) as replica, read.database.reading() as log:
@@ -66,6 +70,21 @@ def back_up(collector: Collector, path: Path) -> int:
         written.replace(path)
     sync_folder(path.parent)
     return size
+
+
+def _portable(collector: Collector, staging: Path) -> dict[str, Path]:
+    """The database as one file, and a configuration that names no other."""
+    copy, config = staging / DATABASE_FILE, staging / CONFIG_FILE
+    if collector.database.path:
+        snapshot(collector.database.path, copy)
+        return {DATABASE_FILE: copy}
+    with closing(Database(copy)) as file:
+        file.migrate()
+        with collector.database.reading() as source, file.writing() as target:
+            copy_tables(source, target)
+    text = with_database(read_config_text(collector.folder / CONFIG_FILE), None)
+    config.write_text(text, encoding="utf-8")
+    return {DATABASE_FILE: copy, CONFIG_FILE: config}
 
 
 def restore(path: Path, folder: Path) -> Restored:
@@ -118,6 +137,8 @@ def _staging(parent: Path) -> Iterator[Path]:
 def _opened(folder: Path) -> Iterator[Collector]:
     if fault := fault_in(folder / DATABASE_FILE):
         raise BadBackup(f"Its database is damaged: {fault}.")
+    if parse_config(read_config_text(folder / CONFIG_FILE)).settings.database:
+        raise BadBackup(f"Its {CONFIG_FILE} names a database other than the one that it holds.")
     with Collector(folder) as collector:
         with collector.database.reading() as connection:
             found = {

@@ -84,8 +84,9 @@ def _counterparts(
     connection: Connection, query: Select[Any], table: Table, rows: Sequence[Row[Any]]
 ) -> dict[tuple[Any, ...], Row[Any]]:
     first = next(iter(table.primary_key))
-    # Untyped, since an edit by hand may have left a key of any type.
-    wanted = type_coerce(first, NullType()).in_(bindparam("wanted", expanding=True, type_=NullType()))
+    # Untyped in SQLite, where an edit by hand may have left a key of any type.
+    kind = NullType() if connection.dialect.name == "sqlite" else first.type
+    wanted = type_coerce(first, kind).in_(bindparam("wanted", expanding=True, type_=kind))
     found = connection.execute(query.where(wanted), {"wanted": [_key(table, row)[0] for row in rows]})
     return {_key(table, row): row for row in found}
 

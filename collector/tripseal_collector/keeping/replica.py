@@ -34,7 +34,7 @@ def catch_up(replica: Database, live: Connection, key: LogKey) -> int:
     """Returns the log's size. Raises `Unsound`, naming the entry, unless the log is as it was signed."""
     with replica.writing() as copy:
         start = log_size(copy)
-        _check_leaves(live, frontier(copy, start), key)
+        check_leaves(live, frontier(copy, start), key)
         rows = _entries(live, start, entries.c.leaf, entries.c.content)
         replay(copy, ((leaf, content) for _, _, leaf, content in rows))
         return log_size(copy)
@@ -49,7 +49,8 @@ def _entries(live: Connection, start: int, *blobs: Column[bytes]) -> Iterator[Ro
         yield from result
 
 
-def _check_leaves(live: Connection, edge: Frontier, key: LogKey) -> None:
+def check_leaves(live: Connection, edge: Frontier, key: LogKey) -> None:
+    """Raises `Unsound` unless the leaves after `edge` lead to the signed checkpoint."""
     try:
         signed = open_checkpoint(head_note(live), key)
     except Refused:

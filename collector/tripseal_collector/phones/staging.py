@@ -4,9 +4,8 @@ from typing import Any
 
 import msgspec
 from sqlalchemy import Connection, Row, exists, func, select
-from sqlalchemy.dialects import sqlite
 
-from tripseal_collector.storage.database import Database
+from tripseal_collector.storage.database import Database, insert
 from tripseal_collector.storage.schema import keys, phone_fixes, phones
 from tripseal_collector.times import now_ms
 from tripseal_protocol.codec import digest
@@ -18,7 +17,6 @@ EARLIEST_MS = 946_684_800_000  # 2000
 AHEAD_MS = 3_600_000
 
 _PHONES = select(phones, exists().where(keys.c.device == phones.c.device).label("replaced"))
-_STAGE = sqlite.insert(phone_fixes).on_conflict_do_nothing().returning(phone_fixes.c.second)
 
 
 class StagingFull(TripsealError):
@@ -57,7 +55,8 @@ def stage(database: Database, secret: str | None, message: PhoneMessage) -> tupl
             {"device": phone.device, "second": each.time_ms // 1000, "sample": msgspec.msgpack.encode(each)}
             for each in sound
         ]
-        if rows and (added := len(connection.execute(_STAGE, rows).all())):
+        adding = insert(connection, phone_fixes).on_conflict_do_nothing().returning(phone_fixes.c.second)
+        if rows and (added := len(connection.execute(adding, rows).all())):
             changes |= {
                 "staged": phone.staged + added,
                 "first_staged_ms": func.coalesce(phones.c.first_staged_ms, time_ms),

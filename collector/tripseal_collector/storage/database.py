@@ -6,38 +6,40 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from sqlalchemy import URL, Connection, Table, create_engine, event, exc, inspect, text
-from sqlalchemy.dialects import sqlite
+from sqlalchemy import Connection, Table, exc, inspect, text
+from sqlalchemy.dialects import postgresql, sqlite
 
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.keys import SigningKey
+
+from .backend import Backend
+from .backend import Unavailable as Unavailable
+from .postgresql import PostgreSQL
+from .sqlite import SQLite
 
 REVISION = "0001"
 WAIT_FOR_TURN_S = 20
 
 
-class Unavailable(TripsealError):
-    """The database cannot be used just now. Nothing was written."""
-
-
 class Database:
-    def __init__(self, path: Path, key: SigningKey | None = None) -> None:
-        """`key` signs whatever is appended to the log. A copy made by replay has none."""
-        self.name = str(path)
-        self._engine = create_engine(
-            URL.create("sqlite", database=str(path)),
-            connect_args={"timeout": WAIT_FOR_TURN_S, "isolation_level": None},
-            max_overflow=-1,
-            execution_options={"signing_key": key},
-            hide_parameters=True,  # they may hold positions
+    def __init__(
+        self, location: Path | str, key: SigningKey | None = None, *, even_if_moved: bool = False
+    ) -> None:
+        """A file or a PostgreSQL URL. `key` signs what is appended to the log; a replayed copy has none."""
+        self._backend: Backend = (
+            SQLite(location, WAIT_FOR_TURN_S, even_if_moved=even_if_moved)
+            if isinstance(location, Path)
+            else PostgreSQL(location, WAIT_FOR_TURN_S)
         )
-        event.listen(self._engine, "connect", _configure_sqlite)
+        self.name, self._engine = self._backend.name, self._backend.engine
+        self._engine.update_execution_options(signing_key=key)
+        self.path = location if isinstance(location, Path) else None
         self._turn = threading.Lock()
 
     @contextmanager
     def reading(self) -> Iterator[Connection]:
         """One snapshot, which holds up no writer."""
-        with self._transaction("BEGIN") as connection:
+        with self._transaction(writing=False) as connection:
             yield connection
 
     @contextmanager
@@ -46,23 +48,26 @@ class Database:
         if not self._turn.acquire(timeout=WAIT_FOR_TURN_S):
             raise Unavailable("The database is busy with other writes. Try again shortly.")
         try:
-            with self._transaction("BEGIN IMMEDIATE") as connection:
+            with self._transaction(writing=True) as connection:
                 yield connection
         finally:
             self._turn.release()
 
     @contextmanager
-    def _transaction(self, begin: str) -> Iterator[Connection]:
+    def _transaction(self, *, writing: bool) -> Iterator[Connection]:
         try:
             with self._engine.begin() as connection:
-                connection.exec_driver_sql(begin)
+                self._backend.begin(connection, writing=writing)
                 yield connection
-        except (exc.IntegrityError, exc.ProgrammingError):
-            raise
-        except exc.DatabaseError as error:
+        except exc.TimeoutError:
+            raise Unavailable(f"Every connection to {self.name} is busy. Try again shortly.") from None
+        except exc.DBAPIError as error:
+            ours = isinstance(error.orig, self._engine.dialect.loaded_dbapi.Error)
+            if isinstance(error, exc.IntegrityError) or not ours:
+                raise
+            cause = str(error.orig).partition("\n")[0].rstrip(".")  # later lines may quote a row
             raise Unavailable(
-                f"Cannot use the database {self.name}: {error.orig}. If it is locked, try again; "
-                "if the disk is full, make room; if it is damaged, restore a backup."
+                f"Cannot use the database {self.name}: {cause}. {self._backend.remedy}"
             ) from None
 
     def migrate(self) -> None:
@@ -91,17 +96,17 @@ def signing_key(connection: Connection) -> SigningKey | None:
     return key
 
 
+def insert(connection: Connection, table: Table) -> sqlite.Insert | postgresql.Insert:
+    """One that can be told what to do on a conflict."""
+    return sqlite.insert(table) if connection.dialect.name == "sqlite" else postgresql.insert(table)
+
+
 def upsert(connection: Connection, table: Table, rows: Sequence[Mapping[str, Any]]) -> None:
     if rows:
-        statement = sqlite.insert(table)
+        statement = insert(connection, table)
         changes = {
             column.name: statement.excluded[column.name] for column in table.c if not column.primary_key
         }
         connection.execute(
             statement.on_conflict_do_update(index_elements=table.primary_key, set_=changes), rows
         )
-
-
-def _configure_sqlite(connection: Any, _record: object) -> None:
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("PRAGMA synchronous = FULL")

@@ -13,8 +13,9 @@ from sqlalchemy import (
     LargeBinary,
     MetaData,
     Table,
-    Text,
 )
+
+from .text import PlainText
 
 metadata = MetaData()
 # SQLite's INTEGER is 64 bits wide, and as a primary key it needs no separate index.
@@ -31,7 +32,7 @@ entries = Table(
     "entries",
     metadata,
     _position(),
-    Column("kind", Text, nullable=False),
+    Column("kind", PlainText, nullable=False),
     Column("leaf", LargeBinary, nullable=False),
     Column("content", LargeBinary, nullable=False),  # gzip
     Index("entries_by_kind", "kind", "position"),
@@ -40,7 +41,7 @@ entries = Table(
 head = Table(
     "head",
     metadata,
-    Column("note", Text, nullable=False),  # one row: the latest signed checkpoint
+    Column("note", PlainText, nullable=False),  # one row: the latest signed checkpoint
 )
 
 # Derived from the log.
@@ -55,11 +56,11 @@ nodes = Table(
 keys = Table(
     "keys",
     metadata,
-    Column("keyid", Text, primary_key=True),
+    Column("keyid", PlainText, primary_key=True),
     Column("position", BigInteger, nullable=False),
-    Column("device", Text, nullable=False),
-    Column("member", Text),
-    Column("vehicle", Text),
+    Column("device", PlainText, nullable=False),
+    Column("member", PlainText),
+    Column("vehicle", PlainText),
     Column("public_key", LargeBinary, nullable=False),
     Column("enrolled_ms", BigInteger, nullable=False),
     Column("replaced_ms", BigInteger),
@@ -74,17 +75,17 @@ recordings = Table(
     "recordings",
     metadata,
     _position(),
-    Column("device", Text, nullable=False),
-    Column("digest", Text, nullable=False),
+    Column("device", PlainText, nullable=False),
+    Column("digest", PlainText, nullable=False),
     Column("start_ms", BigInteger, nullable=False),
     Column("end_ms", BigInteger, nullable=False),
     Column("dongles", JSON, nullable=False),
     Column("clock_trusted", Boolean, nullable=False),
-    Column("keyid", Text),  # this and the next three: signed reports only
+    Column("keyid", PlainText),  # this and the next three: signed reports only
     Column("seq", BigInteger),
-    Column("prev", Text),
-    Column("software", Text),
-    Column("project", Text),  # this and the next: imported tracks only
+    Column("prev", PlainText),
+    Column("software", PlainText),
+    Column("project", PlainText),  # this and the next: imported tracks only
     Column("superseded_at", BigInteger),
     Index("recordings_in_chain", "keyid", "seq", unique=True),
     Index("recordings_by_device", "device", "start_ms"),
@@ -97,21 +98,21 @@ summaries = Table(
     _position(),
     Column("distance_km", Double, nullable=False),
     Column("fuel_l", Double),
-    Column("fuel_method", Text),
+    Column("fuel_method", PlainText),
     Column("fuel_coverage", Double, nullable=False),
     Column("fix_coverage", Double, nullable=False),
-    Column("vin", Text),
+    Column("vin", PlainText),
     Column("mil", Boolean),
 )
 
 totals = Table(
     "totals",
     metadata,
-    Column("device", Text, primary_key=True),
+    Column("device", PlainText, primary_key=True),
     Column("imported_tracks", BigInteger, nullable=False),
     Column("distance_km", Double, nullable=False),
     Column("fuel_l", Double),
-    Column("vin", Text),
+    Column("vin", PlainText),
     Column("mil", Boolean),
 )
 
@@ -119,9 +120,9 @@ imports = Table(
     "imports",
     metadata,
     _position(),
-    Column("project", Text, nullable=False),
-    Column("table_name", Text, nullable=False),
-    Column("fingerprint", Text, nullable=False),
+    Column("project", PlainText, nullable=False),
+    Column("table_name", PlainText, nullable=False),
+    Column("fingerprint", PlainText, nullable=False),
     Index("imports_by_table", "project", "table_name", "fingerprint"),
 )
 
@@ -138,21 +139,21 @@ row_digests = Table(
 invitations = Table(
     "invitations",
     metadata,
-    Column("device", Text, primary_key=True),
-    Column("token_digest", Text, nullable=False, unique=True),
-    Column("member", Text),
-    Column("vehicle", Text),
+    Column("device", PlainText, primary_key=True),
+    Column("token_digest", PlainText, nullable=False, unique=True),
+    Column("member", PlainText),
+    Column("vehicle", PlainText),
     Column("expires_ms", BigInteger, nullable=False),
-    Column("used_by", Text),
-    Column("invited_by", Text),  # an app's token, by name
+    Column("used_by", PlainText),
+    Column("invited_by", PlainText),  # an app's token, by name
 )
 
 access_tokens = Table(
     "access_tokens",
     metadata,
-    Column("name", Text, primary_key=True),
-    Column("digest", Text, nullable=False, unique=True),
-    Column("role", Text, nullable=False),
+    Column("name", PlainText, primary_key=True),
+    Column("digest", PlainText, nullable=False, unique=True),
+    Column("role", PlainText, nullable=False),
     Column("created_ms", BigInteger, nullable=False),
     Column("expires_ms", BigInteger),
 )
@@ -160,15 +161,15 @@ access_tokens = Table(
 sessions = Table(
     "sessions",
     metadata,
-    Column("digest", Text, primary_key=True),
-    Column("token_digest", Text, nullable=False),
+    Column("digest", PlainText, primary_key=True),
+    Column("token_digest", PlainText, nullable=False),
     Column("expires_ms", BigInteger, nullable=False),
 )
 
 heartbeats = Table(
     "heartbeats",
     metadata,
-    Column("keyid", Text, primary_key=True),
+    Column("keyid", PlainText, primary_key=True),
     Column("counter", BigInteger, nullable=False),
     Column("received_ms", BigInteger, nullable=False),
     Column("reports_then", BigInteger, nullable=False),
@@ -178,21 +179,21 @@ heartbeats = Table(
 refusals = Table(
     "refusals",
     metadata,
-    Column("keyid", Text, primary_key=True),
-    Column("reason", Text, primary_key=True),
-    Column("detail", Text, nullable=False),
+    Column("keyid", PlainText, primary_key=True),
+    Column("reason", PlainText, primary_key=True),
+    Column("detail", PlainText, nullable=False),
     Column("last_ms", BigInteger, nullable=False),
 )
 
 phones = Table(
     "phones",
     metadata,
-    Column("device", Text, primary_key=True),
-    Column("digest", Text, nullable=False, unique=True),  # of its secret
-    Column("member", Text),
-    Column("vehicle", Text),
+    Column("device", PlainText, primary_key=True),
+    Column("digest", PlainText, nullable=False, unique=True),  # of its secret
+    Column("member", PlainText),
+    Column("vehicle", PlainText),
     Column("invited_ms", BigInteger, nullable=False),
-    Column("invited_by", Text),
+    Column("invited_by", PlainText),
     Column("revoked_ms", BigInteger),
     Column("last_seen_ms", BigInteger),
     Column("set_aside", BigInteger, nullable=False),  # fixes, since its last sound one
@@ -207,7 +208,7 @@ phones = Table(
 phone_fixes = Table(
     "phone_fixes",
     metadata,
-    Column("device", Text, primary_key=True),
+    Column("device", PlainText, primary_key=True),
     Column("second", BigInteger, primary_key=True),  # Unix time
     Column("sample", LargeBinary, nullable=False),  # MessagePack
     sqlite_with_rowid=False,

@@ -35,10 +35,11 @@ class _Fleet(Source):
         self._collector = collector
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
+        settings = self._collector.current_settings()
         with self._collector.database.reading() as connection:
-            devices = fleet_status(connection, self._collector.config.settings).devices
+            devices = fleet_status(connection, settings).devices
             entries = log_size(connection)
-            staged = connection.scalar(select(func.sum(phones.c.staged))) or 0
+            staged = int(connection.scalar(select(func.sum(phones.c.staged))) or 0)
         states = Tally(str(each.state) for each in devices)
         problems = Tally(problem.code for each in devices for problem in each.problems)
         yield _labelled("devices", "Devices in each state", "state", get_args(State), states)

@@ -1,6 +1,7 @@
 """Adding to a project's tables: a file from the operator, or rows and confirmations from an app."""
 
 import threading
+from collections.abc import Callable
 from datetime import date, datetime
 from functools import partial
 from typing import Annotated, Any, Literal, NamedTuple
@@ -8,6 +9,7 @@ from typing import Annotated, Any, Literal, NamedTuple
 import msgspec
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
+from sqlalchemy import Connection
 
 from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.tables import Row, Table
@@ -17,6 +19,7 @@ from tripseal_collector.home import CONFIG_FILE, Collector
 from tripseal_collector.importing import json_rows, uploads
 from tripseal_collector.importing.importer import import_files
 from tripseal_collector.importing.register import Register, WouldRewrite
+from tripseal_collector.log.contents import Content
 from tripseal_collector.storage.database import Unavailable
 from tripseal_collector.tables.options import DateOrder, ReadOptions
 from tripseal_collector.times import now_ms
@@ -97,19 +100,30 @@ class _Adding:
         self._collector, self._register = collector, register
         self._turn = threading.RLock()  # a confirmation must not undo a row that arrives beside it
 
-    def rows(self, caller: Grant, into: Target, rows: list[dict[str, Any]], dry_run: bool) -> Imported:
+    def rows(
+        self,
+        caller: Grant,
+        into: Target,
+        rows: list[dict[str, Any]],
+        dry_run: bool,
+        precondition: Callable[[Connection], None] = lambda _: None,
+    ) -> Imported:
         project, table = into
         limited = caller.role is not Role.OPERATOR
         if limited and not table.registration:
             raise Declined(403, Problem("wrong_role", f"only the operator may add to {table.name}"))
         name = f"{table.name} from {caller.name}.csv"
+
+        def admit(connection: Connection, change: Content) -> None:
+            precondition(connection)
+            if limited:
+                self._register.admit(table, into.today, connection, change)
+
         with self._turn, scratch_file(name, json_rows.as_csv(table, rows)) as path:
             request = uploads.Request(
                 [path], json_rows.OPTIONS, project.name, table.name, again=True, dry_run=dry_run
             )
-            run = partial(import_files, self._collector, request)
-            if limited:
-                run = partial(run, admit=partial(self._register.admit, table, into.today))
+            run = partial(import_files, self._collector, request, admit=admit)
             try:
                 return imported(run, dry_run, json_rows.by_row)
             except WouldRewrite as error:
@@ -126,7 +140,12 @@ class _Adding:
             if not (begun := [row for row in rows if row[column] <= today]):
                 raise Declined(404, Problem("unknown_member", "this member has no row; register them first"))
             current = max(begun, key=lambda row: row[column])
-            return self.rows(caller, into, [current | {column: today}], dry_run=False)
+
+            def unchanged(connection: Connection) -> None:
+                if self._register.rows(connection, project.name, table, member.strip()) != rows:
+                    raise Unavailable("Another process changed a member's rows during their confirmation.")
+
+            return self.rows(caller, into, [current | {column: today}], False, unchanged)
 
 
 def table_routes(collector: Collector, register: Register) -> APIRouter:

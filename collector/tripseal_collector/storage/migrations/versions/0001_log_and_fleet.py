@@ -7,14 +7,15 @@ revision = "0001"
 down_revision = None
 
 POSITION = sa.BigInteger().with_variant(sa.Integer(), "sqlite")
+TEXT = sa.Text().with_variant(sa.Text(collation="C"), "postgresql")
 
 
 def upgrade() -> None:
     op.create_table(
         "access_tokens",
-        sa.Column("name", sa.Text(), nullable=False),
-        sa.Column("digest", sa.Text(), nullable=False),
-        sa.Column("role", sa.Text(), nullable=False),
+        sa.Column("name", TEXT, nullable=False),
+        sa.Column("digest", TEXT, nullable=False),
+        sa.Column("role", TEXT, nullable=False),
         sa.Column("created_ms", sa.BigInteger(), nullable=False),
         sa.Column("expires_ms", sa.BigInteger(), nullable=True),
         sa.PrimaryKeyConstraint("name"),
@@ -23,16 +24,16 @@ def upgrade() -> None:
     op.create_table(
         "entries",
         sa.Column("position", POSITION, autoincrement=False, nullable=False),
-        sa.Column("kind", sa.Text(), nullable=False),
+        sa.Column("kind", TEXT, nullable=False),
         sa.Column("leaf", sa.LargeBinary(), nullable=False),
         sa.Column("content", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("position"),
     )
     op.create_index("entries_by_kind", "entries", ["kind", "position"])
-    op.create_table("head", sa.Column("note", sa.Text(), nullable=False))
+    op.create_table("head", sa.Column("note", TEXT, nullable=False))
     op.create_table(
         "heartbeats",
-        sa.Column("keyid", sa.Text(), nullable=False),
+        sa.Column("keyid", TEXT, nullable=False),
         sa.Column("counter", sa.BigInteger(), nullable=False),
         sa.Column("received_ms", sa.BigInteger(), nullable=False),
         sa.Column("reports_then", sa.BigInteger(), nullable=False),
@@ -42,31 +43,31 @@ def upgrade() -> None:
     op.create_table(
         "imports",
         sa.Column("position", POSITION, autoincrement=False, nullable=False),
-        sa.Column("project", sa.Text(), nullable=False),
-        sa.Column("table_name", sa.Text(), nullable=False),
-        sa.Column("fingerprint", sa.Text(), nullable=False),
+        sa.Column("project", TEXT, nullable=False),
+        sa.Column("table_name", TEXT, nullable=False),
+        sa.Column("fingerprint", TEXT, nullable=False),
         sa.PrimaryKeyConstraint("position"),
     )
     op.create_index("imports_by_table", "imports", ["project", "table_name", "fingerprint"])
     op.create_table(
         "invitations",
-        sa.Column("device", sa.Text(), nullable=False),
-        sa.Column("token_digest", sa.Text(), nullable=False),
-        sa.Column("member", sa.Text(), nullable=True),
-        sa.Column("vehicle", sa.Text(), nullable=True),
+        sa.Column("device", TEXT, nullable=False),
+        sa.Column("token_digest", TEXT, nullable=False),
+        sa.Column("member", TEXT, nullable=True),
+        sa.Column("vehicle", TEXT, nullable=True),
         sa.Column("expires_ms", sa.BigInteger(), nullable=False),
-        sa.Column("used_by", sa.Text(), nullable=True),
-        sa.Column("invited_by", sa.Text(), nullable=True),
+        sa.Column("used_by", TEXT, nullable=True),
+        sa.Column("invited_by", TEXT, nullable=True),
         sa.PrimaryKeyConstraint("device"),
         sa.UniqueConstraint("token_digest"),
     )
     op.create_table(
         "keys",
-        sa.Column("keyid", sa.Text(), nullable=False),
+        sa.Column("keyid", TEXT, nullable=False),
         sa.Column("position", sa.BigInteger(), nullable=False),
-        sa.Column("device", sa.Text(), nullable=False),
-        sa.Column("member", sa.Text(), nullable=True),
-        sa.Column("vehicle", sa.Text(), nullable=True),
+        sa.Column("device", TEXT, nullable=False),
+        sa.Column("member", TEXT, nullable=True),
+        sa.Column("vehicle", TEXT, nullable=True),
         sa.Column("public_key", sa.LargeBinary(), nullable=False),
         sa.Column("enrolled_ms", sa.BigInteger(), nullable=False),
         sa.Column("replaced_ms", sa.BigInteger(), nullable=True),
@@ -85,7 +86,7 @@ def upgrade() -> None:
     )
     op.create_table(
         "phone_fixes",
-        sa.Column("device", sa.Text(), nullable=False),
+        sa.Column("device", TEXT, nullable=False),
         sa.Column("second", sa.BigInteger(), nullable=False),
         sa.Column("sample", sa.LargeBinary(), nullable=False),
         sa.PrimaryKeyConstraint("device", "second"),
@@ -93,12 +94,12 @@ def upgrade() -> None:
     )
     op.create_table(
         "phones",
-        sa.Column("device", sa.Text(), nullable=False),
-        sa.Column("digest", sa.Text(), nullable=False),
-        sa.Column("member", sa.Text(), nullable=True),
-        sa.Column("vehicle", sa.Text(), nullable=True),
+        sa.Column("device", TEXT, nullable=False),
+        sa.Column("digest", TEXT, nullable=False),
+        sa.Column("member", TEXT, nullable=True),
+        sa.Column("vehicle", TEXT, nullable=True),
         sa.Column("invited_ms", sa.BigInteger(), nullable=False),
-        sa.Column("invited_by", sa.Text(), nullable=True),
+        sa.Column("invited_by", TEXT, nullable=True),
         sa.Column("revoked_ms", sa.BigInteger(), nullable=True),
         sa.Column("last_seen_ms", sa.BigInteger(), nullable=True),
         sa.Column("set_aside", sa.BigInteger(), nullable=False),
@@ -112,17 +113,17 @@ def upgrade() -> None:
     op.create_table(
         "recordings",
         sa.Column("position", POSITION, autoincrement=False, nullable=False),
-        sa.Column("device", sa.Text(), nullable=False),
-        sa.Column("digest", sa.Text(), nullable=False),
+        sa.Column("device", TEXT, nullable=False),
+        sa.Column("digest", TEXT, nullable=False),
         sa.Column("start_ms", sa.BigInteger(), nullable=False),
         sa.Column("end_ms", sa.BigInteger(), nullable=False),
         sa.Column("dongles", sa.JSON(), nullable=False),
         sa.Column("clock_trusted", sa.Boolean(), nullable=False),
-        sa.Column("keyid", sa.Text(), nullable=True),
+        sa.Column("keyid", TEXT, nullable=True),
         sa.Column("seq", sa.BigInteger(), nullable=True),
-        sa.Column("prev", sa.Text(), nullable=True),
-        sa.Column("software", sa.Text(), nullable=True),
-        sa.Column("project", sa.Text(), nullable=True),
+        sa.Column("prev", TEXT, nullable=True),
+        sa.Column("software", TEXT, nullable=True),
+        sa.Column("project", TEXT, nullable=True),
         sa.Column("superseded_at", sa.BigInteger(), nullable=True),
         sa.PrimaryKeyConstraint("position"),
     )
@@ -131,9 +132,9 @@ def upgrade() -> None:
     op.create_index("recordings_in_chain", "recordings", ["keyid", "seq"], unique=True)
     op.create_table(
         "refusals",
-        sa.Column("keyid", sa.Text(), nullable=False),
-        sa.Column("reason", sa.Text(), nullable=False),
-        sa.Column("detail", sa.Text(), nullable=False),
+        sa.Column("keyid", TEXT, nullable=False),
+        sa.Column("reason", TEXT, nullable=False),
+        sa.Column("detail", TEXT, nullable=False),
         sa.Column("last_ms", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("keyid", "reason"),
     )
@@ -146,8 +147,8 @@ def upgrade() -> None:
     )
     op.create_table(
         "sessions",
-        sa.Column("digest", sa.Text(), nullable=False),
-        sa.Column("token_digest", sa.Text(), nullable=False),
+        sa.Column("digest", TEXT, nullable=False),
+        sa.Column("token_digest", TEXT, nullable=False),
         sa.Column("expires_ms", sa.BigInteger(), nullable=False),
         sa.PrimaryKeyConstraint("digest"),
     )
@@ -156,20 +157,20 @@ def upgrade() -> None:
         sa.Column("position", POSITION, autoincrement=False, nullable=False),
         sa.Column("distance_km", sa.Double(), nullable=False),
         sa.Column("fuel_l", sa.Double(), nullable=True),
-        sa.Column("fuel_method", sa.Text(), nullable=True),
+        sa.Column("fuel_method", TEXT, nullable=True),
         sa.Column("fuel_coverage", sa.Double(), nullable=False),
         sa.Column("fix_coverage", sa.Double(), nullable=False),
-        sa.Column("vin", sa.Text(), nullable=True),
+        sa.Column("vin", TEXT, nullable=True),
         sa.Column("mil", sa.Boolean(), nullable=True),
         sa.PrimaryKeyConstraint("position"),
     )
     op.create_table(
         "totals",
-        sa.Column("device", sa.Text(), nullable=False),
+        sa.Column("device", TEXT, nullable=False),
         sa.Column("imported_tracks", sa.BigInteger(), nullable=False),
         sa.Column("distance_km", sa.Double(), nullable=False),
         sa.Column("fuel_l", sa.Double(), nullable=True),
-        sa.Column("vin", sa.Text(), nullable=True),
+        sa.Column("vin", TEXT, nullable=True),
         sa.Column("mil", sa.Boolean(), nullable=True),
         sa.PrimaryKeyConstraint("device"),
     )
