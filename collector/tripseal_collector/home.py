@@ -55,6 +55,9 @@ class Collector:
         self.key = read_key(folder)
         self.log_key = LogKey.of(self.key)
         self.config = self._read_config()
+        self.config_fault: str | None = None  # why tripseal.toml is not in force, if it is not
+        self._config_seen: str | None = None
+        self._noticing = threading.Lock()
         self.database = Database(database_of(folder, self.config.settings), self.key)
         try:
             self._check_database()
