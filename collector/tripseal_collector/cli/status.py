@@ -10,13 +10,13 @@ import msgspec
 from rich.text import Text
 
 from tripseal_collector.fleet.status import DeviceStatus, FleetStatus, fleet_status
-from tripseal_collector.fleet.summaries import summarise
+from tripseal_collector.fleet.summaries import summarise_until_busy
 from tripseal_collector.phones.moving import Need, move_fixes
 from tripseal_collector.terminal import console, printable, table
 from tripseal_collector.times import duration
 
 from .remote import TOKEN_VARIABLE, remote_status
-from .shared import INPUT_FILE, open_collector
+from .shared import INPUT_FILE, open_collector, tell
 
 STATE_STYLES = {"in_sync": "green", "behind": "yellow", "silent": "bold red"}
 MOST_ROWS = 40
@@ -62,7 +62,8 @@ def status(
 def _local_status() -> FleetStatus:
     collector = open_collector()
     move_fixes(collector.database, Need.STATUS)
-    summarise(collector.database)
+    if left := summarise_until_busy(collector.database):
+        tell(f"Reports are still arriving. Distance and fuel do not yet include the latest {left:,}.")
     with collector.database.reading() as connection:
         return fleet_status(connection, collector.config.settings)
 

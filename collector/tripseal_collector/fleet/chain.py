@@ -1,15 +1,21 @@
 """A key's reports form one chain. It may have gaps, but never two reports for one place."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, func, select
 
-from tripseal_collector.storage.schema import recordings
+from tripseal_collector.storage.schema import keys, recordings
 from tripseal_protocol.errors import Refusal, Refused
 
-_LINKS = select(recordings.c.seq, recordings.c.digest, recordings.c.prev, recordings.c.position).where(
+_LINK = (recordings.c.seq, recordings.c.digest, recordings.c.prev, recordings.c.position)
+_LINKS = select(*_LINK).where(
     recordings.c.keyid == bindparam("keyid"), recordings.c.seq.in_(bindparam("seqs", expanding=True))
+)
+_LAST_LINKS = (
+    select(keys.c.keyid, *_LINK)
+    .join(recordings, (recordings.c.keyid == keys.c.keyid) & (recordings.c.seq == keys.c.last_seq))
+    .where(keys.c.keyid.in_(bindparam("keyids", expanding=True)))
 )
 
 
@@ -25,10 +31,18 @@ class Chain:
     def __init__(self) -> None:
         self._links: dict[int, Link] = {}
 
-    def load_around(self, connection: Connection, keyid: str, seqs: Collection[int]) -> None:
-        wanted = {seq + offset for seq in seqs for offset in (-1, 0, 1)}
-        for seq, *link in connection.execute(_LINKS, {"keyid": keyid, "seqs": list(wanted)}):
-            self._links[seq] = Link(*link)
+    @classmethod
+    def around(cls, connection: Connection, seqs: Mapping[str, Collection[int]]) -> dict[str, "Chain"]:
+        """Each key's links at and beside its `seqs`. Reports mostly follow the last, which one query finds."""
+        chains = {keyid: cls() for keyid in seqs}
+        for keyid, last_seq, *last in connection.execute(_LAST_LINKS, {"keyids": list(seqs)}).all():
+            links = chains[keyid]._links
+            links[last_seq] = Link(*last)
+            if min(seqs[keyid]) <= last_seq:
+                wanted = {seq + offset for seq in seqs[keyid] for offset in (-1, 0, 1)}
+                for seq, *link in connection.execute(_LINKS, {"keyid": keyid, "seqs": list(wanted)}):
+                    links[seq] = Link(*link)
+        return chains
 
     def position_of(self, seq: int, digest: str) -> int | None:
         link = self._links.get(seq)

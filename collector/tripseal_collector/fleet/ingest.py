@@ -4,10 +4,11 @@ One bad report never affects the others. Sending a report again gets a receipt f
 """
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 
+from msgspec.structs import replace
 from sqlalchemy import Connection
 
 from tripseal_collector.home import Collector
@@ -28,10 +29,15 @@ from tripseal_protocol.report import REPORT_TYPE, Report, decode_report
 from .chain import Chain, Link
 from .signers import Signers
 
+# No further batch joins a transaction that has this much, which bounds its memory and its hold on the lock.
+GROUP_REPORTS = 100
+GROUP_BYTES = 8 * 2**20
+
 
 @dataclass
 class _Arrival:
     packed: bytes
+    inflated_bytes: int
     envelope: Envelope | None = None
     signed_by: str | None = None  # set once the signature holds: only then is a refusal held against the key
     report: Report | None = None
@@ -44,15 +50,43 @@ class _Arrival:
         try:
             yield
         except Refused as refusal:
-            self.refusal = refusal
+            self.refusal = Refused(refusal.reason, refusal.detail)  # without the frames, and all they hold
 
 
 def ingest(collector: Collector, body: bytes) -> BatchReply:
-    arrivals = []
-    for packed, content in batch.split(body):
-        arrivals.append(arrival := _Arrival(packed))
-        with arrival.checked():
-            arrival.envelope = decode_envelope(content)
+    (answer,) = ingest_together(collector, [body])
+    if isinstance(answer, Refused):
+        raise answer
+    return answer
+
+
+def ingest_together(collector: Collector, bodies: Iterable[bytes]) -> list[BatchReply | Refused]:
+    """An answer for each batch drawn from `bodies`: as many as suit one transaction."""
+    batches: list[list[_Arrival] | Refused] = []
+    arrivals: list[_Arrival] = []
+    for body in bodies:
+        try:
+            own = [_arrive(*member) for member in batch.split(body)]
+        except Refused as refusal:
+            batches.append(refusal.with_traceback(None))  # its frames hold what was inflated
+            break
+        batches.append(own)
+        arrivals += own
+        if len(arrivals) >= GROUP_REPORTS or sum(a.inflated_bytes for a in arrivals) >= GROUP_BYTES:
+            break
+    proofs = _take(collector, arrivals) if arrivals else {}
+    return [own if isinstance(own, Refused) else _reply(own, proofs) for own in batches]
+
+
+def _arrive(packed: bytes, content: bytes) -> _Arrival:
+    arrival = _Arrival(packed, len(content))
+    with arrival.checked():
+        arrival.envelope = decode_envelope(content)
+    return arrival
+
+
+def _take(collector: Collector, arrivals: list[_Arrival]) -> dict[int, str]:
+    """The receipts, by position."""
     with collector.database.reading() as connection:
         signers = Signers(connection, (a.envelope.keyid for a in arrivals if a.envelope))
     for arrival in arrivals:
@@ -62,10 +96,13 @@ def ingest(collector: Collector, body: bytes) -> BatchReply:
         with collector.database.writing() as connection:
             _store(connection, signed)
             _note_refusals(connection, signed)
-    proofs = {}
     if stored := [arrival.position for arrival in arrivals if not arrival.refusal]:
         with collector.database.reading() as connection:
-            proofs = receipts(connection, collector.key, stored)
+            return receipts(connection, collector.key, stored)
+    return {}
+
+
+def _reply(arrivals: list[_Arrival], proofs: dict[int, str]) -> BatchReply:
     return BatchReply([_refused(a.refusal) if a.refusal else Outcome(proofs[a.position]) for a in arrivals])
 
 
@@ -76,7 +113,9 @@ def _open(arrival: _Arrival, signers: Signers) -> None:
         arrival.signed_by = signer.key.keyid
         report = decode_report(payload)
         signer.check_speaks_for(report.device)
-        arrival.report, arrival.digest = report, digest(payload)
+        # The readings are stored as they were sent, so their decoded copy can go at once.
+        arrival.report = replace(report, recording=replace(report.recording, columns={}))
+        arrival.digest = digest(payload)
 
 
 def _store(connection: Connection, arrivals: list[_Arrival]) -> None:
@@ -86,9 +125,7 @@ def _store(connection: Connection, arrivals: list[_Arrival]) -> None:
         seqs[keyid].append(report.seq)
     # Read again under the write lock, so that a revocation cannot be overtaken.
     signers = Signers(connection, seqs)
-    chains = {keyid: Chain() for keyid in seqs}
-    for keyid, chain in chains.items():
-        chain.load_around(connection, keyid, seqs[keyid])
+    chains = Chain.around(connection, seqs)
     size, time_ms = log_size(connection), now_ms()
     records: list[Record] = []
     for arrival, keyid, report in opened:

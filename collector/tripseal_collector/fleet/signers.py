@@ -1,6 +1,7 @@
 """Who signed a message, and whether they still may."""
 
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import NamedTuple
 
 from sqlalchemy import Connection, bindparam, select
@@ -11,6 +12,7 @@ from tripseal_protocol.keys import PublicKey
 from tripseal_protocol.report import Report
 
 _SIGNERS = select(keys).where(keys.c.keyid.in_(bindparam("keyids", expanding=True)))
+_public_key = lru_cache(maxsize=1024)(PublicKey)
 
 
 class Signer(NamedTuple):
@@ -39,7 +41,7 @@ class Signers:
     def __init__(self, connection: Connection, keyids: Iterable[str]) -> None:
         self._by_keyid = {
             row.keyid: Signer(
-                PublicKey(row.public_key),
+                _public_key(row.public_key),
                 row.device,
                 row.replaced_ms,
                 row.revoked_ms is not None,

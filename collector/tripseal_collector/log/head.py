@@ -4,6 +4,8 @@ It shows an entry edited or removed, even the last. A log that does not match it
 next signature would then vouch for the damage.
 """
 
+from functools import lru_cache
+
 from sqlalchemy import Connection, bindparam, select
 
 from tripseal_collector.storage.database import Unavailable
@@ -14,6 +16,8 @@ from tripseal_protocol.merkle import Frontier
 
 _NOTE = select(head.c.note)
 _MOVE = head.update().where(head.c.note == bindparam("before")).values(note=bindparam("after"))
+# One append's checkpoint is also its receipts', and the next append's starting point.
+signed_note = lru_cache(maxsize=4)(sign_checkpoint)
 
 
 class LogDamaged(Unavailable):
@@ -35,6 +39,6 @@ def start_head(connection: Connection, key: SigningKey) -> None:
 
 def move_head(connection: Connection, key: SigningKey, before: Checkpoint, after: Checkpoint) -> None:
     # Ed25519 is deterministic, and signing again is quicker than verifying.
-    notes = {"before": sign_checkpoint(key, before), "after": sign_checkpoint(key, after)}
+    notes = {"before": signed_note(key, before), "after": signed_note(key, after)}
     if connection.execute(_MOVE, notes).rowcount != 1:
         raise LogDamaged

@@ -108,12 +108,12 @@ def _append_reports(connection: Connection, run: list[tuple[_Given, SignedReport
         if isinstance(content, SignedReport):
             by_key[content.keyid].append((given, content.report))
     signers = Signers(connection, by_key)
+    seqs = {keyid: [report.seq for _, report in own] for keyid, own in by_key.items()}
+    chains = Chain.around(connection, seqs)
     for keyid, own in by_key.items():
-        chain = Chain()
-        chain.load_around(connection, keyid, [report.seq for _, report in own])
         for given, report in own:
             with blaming(given.position, named(report)):
                 signers[keyid].check_speaks_for(report.device)
                 signers[keyid].check_may_add(report)
-                chain.add(report.seq, Link(given.entry.digest, report.prev, given.position))
+                chains[keyid].add(report.seq, Link(given.entry.digest, report.prev, given.position))
     append(connection, [Record(g.entry, g.packed or b"", content, g.leaf) for g, content in run])

@@ -6,11 +6,11 @@ from sqlalchemy import Connection, bindparam, func, select
 
 from tripseal_collector.storage.schema import entries, nodes
 from tripseal_protocol import merkle
-from tripseal_protocol.checkpoint import Checkpoint, sign_checkpoint
+from tripseal_protocol.checkpoint import Checkpoint
 from tripseal_protocol.keys import SigningKey
 from tripseal_protocol.receipt import write_receipt
 
-from .head import LogDamaged
+from .head import LogDamaged, signed_note
 
 _SIZE = select(func.coalesce(func.max(entries.c.position) + 1, 0))
 _NODES = select(nodes).where(nodes.c.position.in_(bindparam("wanted", expanding=True)))
@@ -44,7 +44,7 @@ def receipts(connection: Connection, key: SigningKey, positions: Iterable[int]) 
     spans = list({span for path in paths.values() for span in path} | {(0, size)})
     stored = _load(connection, {node for span in spans for node in merkle.covering(*span)})
     hashes = dict(zip(spans, merkle.range_hashes(spans, stored), strict=True))
-    note = sign_checkpoint(key, Checkpoint(size, hashes[0, size]))
+    note = signed_note(key, Checkpoint(size, hashes[0, size]))
     return {
         position: write_receipt(leaf, position, [hashes[span] for span in paths[position]], note)
         for position, leaf in connection.execute(_LEAVES, {"wanted": list(paths)})

@@ -25,11 +25,13 @@ from .api.routes import api_routes
 from .description import describe
 from .failures import handle_failures
 from .headers import with_headers
+from .intake import Intake
 from .metrics import add_metrics
 from .upkeep import upkeep
 
 
 def create_app(collector: Collector) -> FastAPI:
+    intake = Intake(collector)
     # FastAPI's own documentation pages load scripts from the internet.
     app = FastAPI(
         title="Tripseal collector",
@@ -37,12 +39,13 @@ def create_app(collector: Collector) -> FastAPI:
         docs_url=None,
         redoc_url=None,
         redirect_slashes=False,
-        lifespan=upkeep(collector),
+        lifespan=upkeep(collector, intake),
     )
     app.state.collector = collector
     app.state.reports = Reports(collector)
     app.add_middleware(with_headers)
     handle_failures(app)
+    app.include_router(agent_routes(intake))  # routes are tried in order, and these are the busiest
     app.include_router(login_routes(collector))
     trip_projects = TripProjects()
     app.include_router(device_routes(collector, trip_projects))
@@ -51,7 +54,6 @@ def create_app(collector: Collector) -> FastAPI:
     app.include_router(task_routes(collector))
     app.include_router(revoking_routes(collector))
     app.include_router(upload_routes(collector))
-    app.include_router(agent_routes(collector))
     app.include_router(advice_routes(collector))
     app.include_router(api_routes(collector))
     add_metrics(app, collector)

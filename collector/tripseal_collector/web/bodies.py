@@ -1,7 +1,7 @@
 """Request bodies of bounded size and time, and JSON replies."""
 
 import asyncio
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 import msgspec
 from fastapi import Request, Response
@@ -25,7 +25,8 @@ class Declined(Exception):
         self.reply = json_reply(problem, status, headers)
 
 
-async def read_body(request: Request, limit: int) -> bytes:
+async def read_body(request: Request, limit: int, hold: Callable[[int], None] | None = None) -> bytes:
+    """`hold` is told each piece's size before it is kept, and may raise."""
     too_large = Refused(Refusal.TOO_LARGE, f"this request's body may hold {limit} bytes at most")
     if int(request.headers.get("content-length", 0)) > limit:
         raise too_large
@@ -33,9 +34,11 @@ async def read_body(request: Request, limit: int) -> bytes:
     try:
         async with asyncio.timeout(BODY_DEADLINE_S):
             async for chunk in request.stream():
-                body += chunk
-                if len(body) > limit:
+                if len(body) + len(chunk) > limit:
                     raise too_large
+                if hold:
+                    hold(len(chunk))
+                body += chunk
     except (TimeoutError, ClientDisconnect):
         raise BodyNotReceived from None
     return bytes(body)

@@ -15,17 +15,20 @@ from tripseal_collector.storage.database import Unavailable
 from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.sd_notify import Watchdog
 
+from .intake import Intake
+
 logger = logging.getLogger(__name__)
 
 IDLE_S = 2
 PHONES_EVERY_S = 60
+SUMMARIES_AT_ONCE = 25
 
 
-def upkeep(collector: Collector) -> Callable[[object], AbstractAsyncContextManager[None]]:
+def upkeep(collector: Collector, intake: Intake) -> Callable[[object], AbstractAsyncContextManager[None]]:
     @asynccontextmanager
     async def lifespan(_app: object) -> AsyncIterator[None]:
         stop = threading.Event()
-        worker = threading.Thread(target=_keep_up, args=(collector, stop), name="upkeep", daemon=True)
+        worker = threading.Thread(target=_keep_up, args=(collector, intake, stop), name="upkeep", daemon=True)
         worker.start()
         vouching = asyncio.create_task(_vouch(collector))
         try:
@@ -34,6 +37,7 @@ def upkeep(collector: Collector) -> Callable[[object], AbstractAsyncContextManag
             vouching.cancel()
             stop.set()
             await asyncio.to_thread(worker.join)
+            await asyncio.to_thread(intake.close)
 
     return lifespan
 
@@ -57,14 +61,16 @@ async def _vouch(collector: Collector) -> None:
         await asyncio.sleep(1)
 
 
-def _keep_up(collector: Collector, stop: threading.Event) -> None:
+def _keep_up(collector: Collector, intake: Intake, stop: threading.Event) -> None:
     phones_due_s = 0.0
     while not stop.wait(IDLE_S):
         try:
             if time.monotonic() >= phones_due_s:
                 phones_due_s = time.monotonic() + PHONES_EVERY_S
                 move_fixes(collector.database, Need.UPKEEP)
-            while not stop.is_set() and summarise_some(collector.database):
-                pass
+            # Agents come first. While they keep calling, one lot a turn still keeps the totals moving.
+            while summarise_some(collector.database, SUMMARIES_AT_ONCE):
+                if stop.is_set() or not intake.is_quiet():
+                    break
         except TripsealError as error:
             logger.error("%s", error)
