@@ -47,6 +47,7 @@ class Sightings(NamedTuple):
     first: Rows
     last: Rows
     nearest: Rows
+    at_an_entry: bool  # any fix lies at some link's entry, even one that shows no travel
 
 
 def judge(
@@ -83,7 +84,7 @@ def judge(
     on_link = (reached[:-1] < len(along_m)) & (line.nodes_m[1:] >= along_m[0])
     reached_s, cleared_s = _times(time_s, reached[:-1], on_link), _times(time_s, nodes.last, nodes.seen)
     links = tuple(map(LinkResult, verdicts, seen_s, seen_s[1:], reached_s, cleared_s))
-    return Judgement(links, advanced or bool(nodes.seen[:-1].any()), arrived)
+    return Judgement(links, advanced or nodes.at_an_entry, arrived)
 
 
 def _sightings(
@@ -96,13 +97,16 @@ def _sightings(
     nodes = np.arange(len(counts)).repeat(counts)
     rows = np.arange(len(nodes)) + (starts + counts - counts.cumsum())[nodes]
     away_m = np.abs(places[rows] - line.nodes[nodes])
-    close = within(away_m, parameters.node_radius_m) & usable[rows]
+    close = within(away_m, parameters.node_radius_m)
+    at_an_entry = bool((nodes[close] < len(counts) - 1).any())
+    close &= usable[rows]
     nodes, rows, away_m = nodes[close], rows[close], away_m[close]
 
     bounds = nodes.searchsorted(np.arange(len(counts) + 1))
     by_distance = (nodes * (2 * parameters.node_radius_m) + away_m).argsort(kind="stable")
     nearest, rows = np.concatenate((rows[by_distance], [0])), np.concatenate((rows, [0]))
-    return Sightings(bounds[1:] > bounds[:-1], rows[bounds[:-1]], rows[bounds[1:] - 1], nearest[bounds[:-1]])
+    starts, ends = bounds[:-1], bounds[1:]
+    return Sightings(ends > starts, rows[starts], rows[ends - 1], nearest[starts], at_an_entry)
 
 
 def _gone_round(line: Line, along_m: Floats, radius_m: float) -> Mask:

@@ -31,6 +31,12 @@ def test_nothing_counts_after_a_deviation_though_the_car_rejoins():
     assert Town().scheme().drive("00 10 11 21 20 30 31").earned() == {"s": (0.5, "deviation")}
 
 
+@pytest.mark.parametrize("next_fix_s", [2, 15])
+def test_one_fix_at_the_start_is_enough_for_leaving_to_be_a_deviation(next_fix_s):
+    town = Town().scheme().drive("00 01 11 10 20 30 31", without=(0, next_fix_s))
+    assert town.earned() == {"s": (0, "deviation")}
+
+
 def test_a_track_that_joins_late_starts_at_the_first_confirmed_entry():
     assert Town().scheme().drive("11 10 20 30 31").earned() == {"s": (1.5, "unconfirmed")}
 
