@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path, PurePosixPath
 
 from tripseal_collector.tables.delimited import DELIMITERS, delimited_grids
-from tripseal_collector.tables.problems import printable
+from tripseal_collector.tables.problems import escaped
 from tripseal_collector.tables.text import detect_encoding, file_size, open_as
 from tripseal_protocol.errors import TripsealError
 
@@ -100,7 +100,7 @@ def feed_files(path: Path) -> Iterator[dict[str, Path]]:
             files = _unpacked(path, Path(scratch))
         except ZIP_ERRORS as error:
             raise TripsealError(
-                f"cannot be unpacked ({printable(str(error))}). Download it again, or unpack it yourself."
+                f"cannot be unpacked ({escaped(str(error))}). Download it again, or unpack it yourself."
             ) from None
         yield files
 

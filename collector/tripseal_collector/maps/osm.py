@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 import osmium
 
-from tripseal_collector.tables.problems import printable
+from tripseal_collector.tables.problems import escaped
 from tripseal_collector.tables.text import file_size
 from tripseal_protocol.errors import TripsealError
 
@@ -83,7 +83,7 @@ def read_roads(path: Path, form: str, warn: Callable[[str], None], progress: Cal
         roads = _located(ways, counted(osmium.FileProcessor(source, osmium.osm.NODE)))
     except (RuntimeError, ValueError, IndexError, osmium.InvalidLocationError) as error:
         raise TripsealError(
-            f"{path.name} is damaged, or not OpenStreetMap data ({printable(str(error))}). Download it again."
+            f"{path.name} is damaged, or not OpenStreetMap data ({escaped(str(error))}). Download it again."
         ) from None
     cut = 0
     for way in ways:

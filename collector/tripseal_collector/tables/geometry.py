@@ -11,7 +11,7 @@ import shapely
 from tripseal_protocol.errors import TripsealError
 
 from .grid import MAX_COLUMNS, Grid, Lines, Stored
-from .problems import printable, quoted
+from .problems import escaped, quoted
 from .text import open_as
 
 MAX_GEOJSON_BYTES = 64 << 20
@@ -83,9 +83,7 @@ def geojson_grid(path: Path, encoding: str, geometry_column: str) -> Grid:
         features = top.features if top.type == "FeatureCollection" else [top]
         records = [_record(feature, geometry_column) for feature in features]
     except (ValueError, RecursionError) as error:
-        raise TripsealError(
-            f"{path.name} is not GeoJSON: {printable(str(error))}. Export it again."
-        ) from None
+        raise TripsealError(f"{path.name} is not GeoJSON: {escaped(str(error))}. Export it again.") from None
     header = list(dict.fromkeys(name for record in records for name in record))
     if not records or len(header) > MAX_COLUMNS:
         raise TripsealError(f"{path.name} needs at least one feature, and at most {MAX_COLUMNS} properties.")

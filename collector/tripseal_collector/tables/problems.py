@@ -16,7 +16,7 @@ class Problem(NamedTuple):
 
     def __str__(self) -> str:
         column = f", column {self.column}" if self.column else ""
-        return printable(f"{self.file}, line {self.line}{column}: {self.message}")
+        return escaped(f"{self.file}, line {self.line}{column}: {self.message}")
 
 
 class BadTable(TripsealError):
@@ -38,7 +38,8 @@ class Unsettled(ValueError):
     """A doubt about the whole file, which one flag settles, and which is therefore reported once a column."""
 
 
-def printable(text: str) -> str:
+def escaped(text: str) -> str:
+    """On one line, with each invisible character spelled out, so that it can be found in its file."""
     return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
 
 

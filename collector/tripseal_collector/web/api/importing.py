@@ -40,7 +40,7 @@ class TableProblem(Problem, frozen=True):
 @contextmanager
 def scratch_file(name: str, content: bytes) -> Iterator[Path]:
     """The name goes in the log, and its ending may tell the format."""
-    plain = re.sub(r"[/\\]", "_", problems.printable(name)).encode()[-MAX_NAME_BYTES:].decode(errors="ignore")
+    plain = re.sub(r"[/\\]", "_", problems.escaped(name)).encode()[-MAX_NAME_BYTES:].decode(errors="ignore")
     with tempfile.TemporaryDirectory(prefix="tripseal-") as folder:
         path = Path(folder) / (plain.strip(". ") or "upload")
         path.write_bytes(content)
