@@ -14,6 +14,7 @@ DELIMITERS = ",;\t|"
 CLEANED = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)} | {0: None}
 MAX_TITLE_LINES = 20
 MAX_HEADER_CHARACTERS = 50_000
+MAX_ROW_CHARACTERS = 100_000  # under the csv module's own limit, which any other reader may raise
 
 IsHeader = Callable[[list[str]], bool]  # given the labels in plain words
 
@@ -54,11 +55,22 @@ def rows(text: str, is_header: IsHeader, readings: Readings) -> Iterator[tuple[H
     """Each row with the header above it: an app that restarts writes a new one, maybe with other columns."""
     title_lines, delimiter = find_header(text, is_header) or (0, ",")
     lines = islice(io.StringIO(text.translate(CLEANED), newline=None), title_lines, None)
-    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    row_characters = 0
+
+    def bounded() -> Iterator[str]:
+        nonlocal row_characters
+        for line in lines:
+            row_characters += len(line)
+            if row_characters > MAX_ROW_CHARACTERS:
+                raise csv.Error(f"a row runs past {MAX_ROW_CHARACTERS:,} characters")
+            yield line
+
+    reader = csv.reader(bounded(), delimiter=delimiter, skipinitialspace=True)
     try:
         first = next(reader)
         header = Header(first, readings)
         for row in reader:
+            row_characters = 0
             if not any(row):
                 continue
             if row[0].strip("\ufeff ") == first[0].strip() and is_header(_labels(row)):
@@ -69,7 +81,7 @@ def rows(text: str, is_header: IsHeader, readings: Readings) -> Iterator[tuple[H
                 yield header, row + [""] * (header.width - len(row))
     except csv.Error as error:
         raise DriveLogError(
-            f"line {title_lines + reader.line_num} is no CSV ({error}). Export the log again from the app."
+            f"line {title_lines + reader.line_num + 1} is no CSV ({error}). Export it again from the app."
         ) from error
 
 

@@ -1,3 +1,4 @@
+import csv
 import json
 
 import pytest
@@ -102,6 +103,15 @@ def test_envirocars_csv_export(read):
 def test_a_bad_file_is_refused_with_its_name_and_the_cause(read, text, cause):
     with pytest.raises(DriveLogError, match=f"drive: .*{cause}"):
         read(text)
+
+
+def test_an_open_quotation_is_refused_whatever_limit_another_reader_has_set(read):
+    before = csv.field_size_limit(10**7)
+    try:
+        with pytest.raises(DriveLogError, match="is no CSV"):
+            read(CAR_SCANNER + '"' + "x\n" * 100_000)
+    finally:
+        csv.field_size_limit(before)
 
 
 def test_an_oversized_file_is_refused(read, monkeypatch):
