@@ -94,3 +94,10 @@ def test_a_24_v_battery_is_judged_as_one(collector, device, voltage_v, expected)
 def test_a_backlog_shows_although_the_system_clock_is_years_out(collector, device):
     device.heartbeat({"clock": "gnss"}, time_ms=1000, pending=1, oldest_pending_ms=now_ms() - 5 * HOUR_MS)
     assert codes(collector) == ["backlog"]
+
+
+@pytest.mark.parametrize(("recorder", "expected"), [("idle", []), ("trip", ["dongle_unplugged"])])
+def test_a_member_s_phone_may_be_away_from_its_dongle_between_trips(collector, recorder, expected):
+    phone = Device.enrolled(collector, member="ann")
+    phone.heartbeat({"dongle": "unreachable", "recorder": recorder})
+    assert codes(collector) == expected

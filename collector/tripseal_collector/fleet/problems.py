@@ -110,10 +110,11 @@ def _of_queue(device: Standing, heartbeat: Heartbeat, settings: Settings) -> Ite
 
 def _of_hardware(device: Standing, heartbeat: Heartbeat) -> Iterator[tuple[str, str]]:
     health = heartbeat.health
-    if health.dongle == "unreachable":
-        yield "dongle_unplugged", "The dongle does not answer."
-    # A parked car is switched off, and may be in a garage.
+    # A parked car is switched off, and may be in a garage. A member's phone leaves it with its owner.
     driving = health.recorder == "trip"
+    carried = device.member is not None and device.vehicle is None
+    if health.dongle == "unreachable" and (driving or not carried):
+        yield "dongle_unplugged", "The dongle does not answer."
     if health.dongle == "no_vehicle" and driving:
         yield "no_vehicle", "The dongle answers, but the vehicle behind it does not."
     if health.receiver in ("unreachable", "silent"):
