@@ -31,9 +31,10 @@ def device_routes(collector: Collector, projects: TripProjects) -> APIRouter:
             just_imported = has_recordings(connection, name) and not standings(connection, name)
         if just_imported:
             summarise(collector.database)
+        settings = collector.current_settings()
         with collector.ledger() as ledger:
             connection = ledger.connection
-            if not (found := fleet_status(connection, collector.config.settings, name).devices):
+            if not (found := fleet_status(connection, settings, name).devices):
                 raise HTTPException(404, f"There is no device named {name}.")
             try:
                 trips = list_trips(connection, name, before, TRIPS_A_PAGE)

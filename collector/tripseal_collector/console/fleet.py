@@ -47,9 +47,9 @@ def fleet_routes(collector: Collector) -> APIRouter:
         request: Request, q: str = "", state: str = "", problem: str = "", sort: str = "", page: int = 1
     ) -> Response:
         choice = Choice(q, state, problem, sort, page)
-        request.app.state.reports.projects()  # so that tripseal.toml is read as it now stands
+        settings = collector.current_settings()
         with collector.database.reading() as connection:
-            view = fleet_view(connection, collector.config.settings, choice)
+            view = fleet_view(connection, settings, choice)
         return render(request, "fleet.html", view=view, choice=choice, now_ms=now_ms(), **_WORDING)
 
     return router

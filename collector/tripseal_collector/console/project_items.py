@@ -25,9 +25,10 @@ class ShareTotal(Struct, frozen=True):
 
     name: str
     items: int
-    baseline_tco2: float
-    project_tco2: float
-    reductions_tco2: float
+    distance_km: float | None = None  # in place of tonnes, where those are computed only for the year
+    baseline_tco2: float | None = None
+    project_tco2: float | None = None
+    reductions_tco2: float | None = None
 
 
 def find_reason(report: YearReport, code: str) -> Reason:
@@ -47,10 +48,14 @@ def chosen_items(
     if standing:
         items = [item for item in items if item.credited == (standing == "credited")]
     if share:
-        items = [item for item in items if any(each.name == share for each in item.shares)]
+        items = [item for item in items if share in _earners(item)]
     if wanted := search.strip().casefold():
         items = [item for item in items if wanted in _names(item).casefold()]
     return items
+
+
+def _earners(item: Item) -> list[str]:
+    return [share.name for share in item.shares] or [item.subject] * item.credited
 
 
 def _names(item: Item) -> str:
@@ -59,16 +64,31 @@ def _names(item: Item) -> str:
 
 def share_totals(report: YearReport, search: str = "") -> list[ShareTotal]:
     """Those who earned most come first."""
+    items, wanted = report.assessment.items, search.strip().casefold()
+    totals = _in_tonnes(items) or _in_distance(items)
+    return sorted(
+        (total for total in totals if wanted in total.name.casefold()),
+        key=lambda total: (-(total.reductions_tco2 or total.distance_km or 0), total.name),
+    )
+
+
+def _in_tonnes(items: Sequence[Item]) -> list[ShareTotal]:
     shares: dict[str, list[Share]] = defaultdict(list)
-    for item in report.assessment.items:
+    for item in items:
         for share in item.shares:
             shares[share.name].append(share)
-    wanted = search.strip().casefold()
-    totals = (_total(name, own) for name, own in shares.items() if wanted in name.casefold())
-    return sorted(totals, key=lambda total: (-total.reductions_tco2, total.name))
+    return [_total(name, own) for name, own in shares.items()]
+
+
+def _in_distance(items: Sequence[Item]) -> list[ShareTotal]:
+    distances_km: dict[str, list[float]] = defaultdict(list)
+    for item in items:
+        if item.credited:
+            distances_km[item.subject].append(item.distance_km)
+    return [ShareTotal(name, len(own), fsum(own)) for name, own in distances_km.items()]
 
 
 def _total(name: str, shares: Sequence[Share]) -> ShareTotal:
     baseline_tco2 = fsum(share.baseline_tco2 for share in shares)
     project_tco2 = fsum(share.project_tco2 for share in shares)
-    return ShareTotal(name, len(shares), baseline_tco2, project_tco2, baseline_tco2 - project_tco2)
+    return ShareTotal(name, len(shares), None, baseline_tco2, project_tco2, baseline_tco2 - project_tco2)

@@ -49,7 +49,6 @@ def year_page(
         methodology=find_methodology(project.methodology),
         year=year,
         years=sorted({year, *range(project.crediting_start.year, project.crediting_end.year + 1)}),
-        config_fault=reports.config_fault,
         link=partial(url, name=name, year=year),
         amount=figure,
         places=places,
@@ -62,7 +61,7 @@ def year_page(
         return reply
     outcome = shown.computed.outcome
     if isinstance(outcome, UnknownItem):
-        raise HTTPException(404, str(outcome))
+        raise HTTPException(404, f"{outcome.finding} The project's page lists each year's items.")
     if isinstance(outcome, Unavailable):
         raise outcome
     if isinstance(outcome, TripsealError):

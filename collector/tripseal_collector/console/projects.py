@@ -40,7 +40,6 @@ def project_routes(reports: Reports, downloads: Downloads) -> APIRouter:
             headlines=headlines,
             ready={name for name, s in headlines.items() if s and isinstance(s.computed.outcome, Headline)},
             methodologies=methodologies(),
-            config_fault=reports.config_fault,
             amount=figure,
         )
         reply.headers.update(REFRESHING if None in headlines.values() else {})

@@ -23,6 +23,7 @@ def page(request: Request, template: str, /, status_code: int = 200, **context: 
     shell = {
         "request": request,
         "banner": request.app.state.collector.config.settings.banner,
+        "config_fault": request.app.state.collector.config_fault,
         "grant": getattr(request.state, "grant", None),
         "csrf": form_key(cookie(request, SESSION_COOKIE)),
     }

@@ -11,11 +11,10 @@ from tripseal_calc.framework.project import Project
 from tripseal_collector.config.projects import Projects, find_project
 from tripseal_collector.explain.build import explain_item
 from tripseal_collector.explain.model import Explanation
-from tripseal_collector.home import CONFIG_FILE, Collector
+from tripseal_collector.home import Collector
 from tripseal_collector.log.contents import Figures
 from tripseal_collector.log.tree import log_size
 from tripseal_collector.reports.assess import YearReport, assess_year
-from tripseal_collector.storage.database import Unavailable
 from tripseal_protocol.errors import TripsealError
 
 from .reports_memo import Computed, Key, Memo, Value, Working
@@ -48,8 +47,6 @@ class Reports:
 
     def __init__(self, collector: Collector) -> None:
         self.collector = collector
-        self.config_fault: str | None = None  # why tripseal.toml, as it now stands, is not in force
-        self._config_seen: bytes | None = None
         self._waiting = threading.Semaphore(MOST_WAITING)
         self._years = Memo(self._assess, self._log_size, _rows, MOST_ROWS_KEPT, workers=2)
         # Apart from the years, so that a list of many large projects need not hold them all.
@@ -58,18 +55,7 @@ class Reports:
 
     def projects(self) -> Projects:
         """As tripseal.toml has them. While that is unsound, the logged settings stand."""
-        text = None
-        try:
-            text = (self.collector.folder / CONFIG_FILE).read_bytes()
-            # An editor empties the file before it writes it.
-            if text and text != self._config_seen:
-                self.collector.log_config()
-                self.config_fault = None
-        except Unavailable:
-            raise
-        except (TripsealError, OSError) as error:
-            self.config_fault = str(error)
-        self._config_seen = text
+        self.collector.notice_edits()
         with self.collector.ledger() as ledger:
             return ledger.projects
 

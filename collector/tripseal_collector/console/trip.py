@@ -33,7 +33,7 @@ def trip_routes(collector: Collector, projects: TripProjects) -> APIRouter:
     @router.get("/trip")
     def trip_page(request: Request, entry: str, at: datetime | None = None) -> Response:
         reports: Reports = request.app.state.reports
-        reports.projects()  # takes in an edit of tripseal.toml
+        collector.notice_edits()
         with collector.ledger() as ledger:
             trip = _opened(ledger.connection, entry, at)
             memberships = list(projects.of(ledger, trip))

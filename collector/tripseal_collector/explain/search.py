@@ -25,7 +25,11 @@ COMPARED = 2_000  # of a year's names, the likeliest so many are compared closel
 
 
 class UnknownItem(TripsealError):
-    """The message suggests others."""
+    """`finding` suggests others, and holds nothing that only the command line can act on."""
+
+    def __init__(self, finding: str, remedy: str) -> None:
+        super().__init__(f"{finding} {remedy}")
+        self.finding = finding
 
 
 class Found(NamedTuple):
@@ -62,15 +66,17 @@ def find_item(ledger: Ledger, project: str, name: str, year: int | None) -> Foun
         near += _nearest(name, (item.item for item in report.assessment.items))
     if stopped and not near:
         raise stopped[max(stopped)]
-    message = f"{project} has no {data.methodology.item_name} named {name}{f' in {year}' if year else ''}."
+    message = (
+        f"Project {project} has no {data.methodology.item_name} named {name}{f' in {year}' if year else ''}."
+    )
     if year and (others := [each for each in sorted(likely - {year}) if _has(data, name, each)]):
-        raise UnknownItem(f"{message} Try --year {others[-1]}.")
+        raise UnknownItem(f"{message} {others[-1]} has one.", f"Try --year {others[-1]}.")
     if close := _nearest(name, dict.fromkeys(near)):
         message += f" The nearest names: {', '.join(close)}."
     if stopped:
         message += f" {max(stopped)} cannot be computed, so it was not searched."
     listing = f"tripseal report {project} --year {year or 'Y'} --format csv"
-    raise UnknownItem(f"{message} `{listing}` lists a year's items.")
+    raise UnknownItem(message, f"`{listing}` lists a year's items.")
 
 
 def _assessed(data: ProjectData, name: str, year: int) -> tuple[YearReport, ClaimsBefore]:

@@ -124,4 +124,4 @@ def _recording(connection: Connection, identifier: str) -> tuple[Row[Any], int]:
         row = connection.execute(select(recordings).where(recordings.c.position == int(parsed[1]))).first()
         if row:
             return row, int(parsed[2] or 1)
-    raise UnknownTrip(f"There is no trip {identifier[:40]}. `tripseal trips` lists them.")
+    raise UnknownTrip(f"There is no trip {identifier[:40]}. See its device's page, or `tripseal trips`.")

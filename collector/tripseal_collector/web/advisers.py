@@ -1,23 +1,18 @@
 """Each project's adviser, built once and kept until the log changes what it was built from."""
 
-import logging
 import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from sqlalchemy import Connection, func, select
 
-from tripseal_collector.home import CONFIG_FILE, Collector
+from tripseal_collector.home import Collector
 from tripseal_collector.log.ledger import Ledger
 from tripseal_collector.reports.project_data import ProjectData
-from tripseal_collector.storage.database import Unavailable
 from tripseal_collector.storage.schema import entries, imports
-from tripseal_protocol.errors import TripsealError
 from tripseal_protocol.messages import Problem
 
 from .bodies import Declined
-
-logger = logging.getLogger(__name__)
 
 
 class Built(NamedTuple):
@@ -31,31 +26,15 @@ class Advisers:
     def __init__(self, collector: Collector) -> None:
         self._collector = collector
         self._built: dict[str, Built] = {}
-        self._config_seen: bytes | None = None
         self._building = threading.Lock()  # a city's network is built once, however many wait for it
 
     def of(self, project: str) -> Built:
-        self._notice_config()
+        self._collector.notice_edits()
         if built := self._current(project):
             return built
         with self._building:
             self._built[project] = built = self._current(project) or self._build(project)
         return built
-
-    def _notice_config(self) -> None:
-        """A half-edited file must not stop the traffic, so the logged settings stand until it is sound."""
-        text = b""
-        try:
-            text = (self._collector.folder / CONFIG_FILE).read_bytes()
-            # An editor empties the file before it writes it.
-            if text and text != self._config_seen:
-                self._collector.log_config()
-        except Unavailable:
-            raise
-        except (TripsealError, OSError) as error:
-            if text != self._config_seen:
-                logger.warning("Advice keeps to the last sound configuration. %s", error)
-        self._config_seen = text
 
     def _current(self, project: str) -> Built | None:
         if built := self._built.get(project):

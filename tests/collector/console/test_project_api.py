@@ -75,6 +75,15 @@ def test_shares_add_up_to_the_items(api, name):
     assert api.get(f"{year}/items", params={"share": first["name"]}).json()["total"] == first["items"]
 
 
+def test_shares_are_kilometres_where_tonnes_belong_to_the_year(api):
+    year = "/v1/projects/a64-low-carbon-route/years/2026"
+    shares, items = (api.get(f"{year}/{kind}").json()[kind] for kind in ("shares", "items"))
+    credited_km = fsum(each["distance_km"] for each in items)
+    assert fsum(each["distance_km"] for each in shares) == pytest.approx(credited_km)
+    assert {each["reductions_tco2"] for each in shares} == {None}
+    assert api.get(f"{year}/items", params={"share": shares[0]["name"]}).json()["total"] == shares[0]["items"]
+
+
 def test_items_come_in_pages_and_by_reason(home, api):
     page = api.get(f"{GAS}/items?offset=1&limit=2").json()
     names = list(home.examples.items("bcr0006"))

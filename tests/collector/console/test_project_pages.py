@@ -62,7 +62,15 @@ def test_an_imported_track_is_marked_and_linked_to_its_trip(client):
     item = settled(client, links(listing, "/item")[0])
     assert "Unsigned" in listing.text
     assert "Only the operator vouches for it" in item.text
+    assert "&at=2026-" in links(item, "/trip")[0]
     assert client.get(links(item, "/trip")[0]).is_success
+
+
+def test_an_unknown_item_gets_a_remedy_that_a_page_can_follow(client):
+    reply = settled(client, "/item", project="odd", year=2026, name="V05x")
+    assert reply.status_code == 404
+    assert "The nearest names: V05" in reply.text
+    assert "--year" not in reply.text
 
 
 def test_items_are_paged_and_searched(home, client):

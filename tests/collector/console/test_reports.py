@@ -4,6 +4,7 @@ from concurrent.futures import ThreadPoolExecutor, as_completed
 import httpx
 import pytest
 
+from tests.collector.devices import Device
 from tests.collector.examples import section
 from tripseal_calc.framework.project import MissingInput
 from tripseal_collector.console import project_downloads, reports
@@ -53,6 +54,15 @@ def test_an_edit_of_the_configuration_is_picked_up(taxis):
     assert kept.year("taxis", 2026).figures.reductions_tco2 > 0
     path.write_text(path.read_text().replace("2026-01-01", "2026-12-01"))
     assert kept.year("taxis", 2026).figures.reductions_tco2 == 0
+
+
+def test_an_edit_of_the_collector_s_settings_needs_no_restart(taxis):
+    path = taxis.folder / "tripseal.toml"
+    Device.enrolled(taxis).heartbeat({"voltage_v": 12.2}).raise_for_status()
+    with logged_in_client(taxis) as client:
+        assert "battery reads" not in client.get("/device?name=car-1").text
+        path.write_text(path.read_text() + "\n[collector]\nlow_battery_v = 12.5\n")
+        assert "battery reads" in client.get("/device?name=car-1").text
 
 
 def test_a_broken_configuration_is_told_and_the_last_sound_one_stands(taxis):

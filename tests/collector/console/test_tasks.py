@@ -95,6 +95,9 @@ def test_a_phone_is_invited_revoked_and_reinstated(client):
     def report():
         return client.get(address, params={"id": "any", "lat": 1, "lon": 2, "timestamp": 1_767_600_000})
 
+    shown = client.get("/device?name=phone").text
+    assert "Traccar Client sends only positions" in shown
+    assert "Invitation ends" not in shown
     assert "is revoked" in post(client, "revoke", name="phone").text
     assert report().status_code in (401, 403)
     post(client, "reinstate", name="phone")

@@ -128,7 +128,7 @@ def test_a_vehicle_of_several_years_shows_the_latest_and_names_the_rest(tmp_path
 
 def test_the_wrong_year_points_to_the_right_one(gas):
     gas.sell("X1", 5, year=2027)
-    assert "no fill named X1 in 2026. Try --year 2027." in words(
+    assert "no fill named X1 in 2026. 2027 has one. Try --year 2027." in words(
         gas, "gas", "X1", "--year", 2026, exit_code=1
     )
 

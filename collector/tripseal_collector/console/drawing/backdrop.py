@@ -16,7 +16,7 @@ class Backdrop:
             fields = {field.name for field in table.fields}
             if "geometry" in fields:
                 drawn = [row for row in rows(table) if row.geometry]
-                shapes = shapely.from_wkt([row.geometry for row in drawn])
+                shapes = list(shapely.from_wkt([row.geometry for row in drawn]))
             elif {"lat", "lon"} <= fields and table is not TRACKS:
                 drawn = list(rows(table))
                 shapes = [shapely.Point(row.lon, row.lat) for row in drawn]

@@ -123,11 +123,12 @@ def _marks(frame: Frame, points: Floats, labels: Sequence[str] = ()) -> list[Mar
 
 def _area_names(frame: Frame, names: list[str], outlines: list[shapely.Geometry]) -> list[Mark]:
     """Just inside the top of each of the largest, where a track is least likely to be."""
-    largest = sorted(zip(names, outlines, strict=True), key=lambda pair: -pair[1].area)[:MOST_LABELS]
+    largest = sorted(zip(names, outlines, strict=True), key=lambda pair: -shapely.area(pair[1]))[:MOST_LABELS]
     marks = []
     for name, outline in largest:
-        if outline.area:
-            y = max(outline.bounds[1], 0) + min(45, (outline.bounds[3] - outline.bounds[1]) / 2)
+        if shapely.area(outline):
+            _, top, _, bottom = shapely.bounds(outline).tolist()
+            y = max(top, 0) + min(45, (bottom - top) / 2)
             across = shapely.clip_by_rect(outline, 0, y - 1, WIDTH, y + 1)
             if across.area:
                 marks.append(Mark(*frame.percent(across.centroid.x, y), name))

@@ -23,8 +23,9 @@ class DevicePage(msgspec.Struct, frozen=True):
 
 
 def known_device(collector: Collector, device: str) -> DeviceStatus:
+    settings = collector.current_settings()
     with collector.database.reading() as connection:
-        found = fleet_status(connection, collector.config.settings, device).devices
+        found = fleet_status(connection, settings, device).devices
     if not found:
         raise Declined(404, Problem("unknown_device", "there is no such device; /v1/devices lists them"))
     return found[0]
@@ -42,8 +43,9 @@ def device_routes(collector: Collector) -> APIRouter:
         search: Annotated[str, Query(description="Part of its name, member, vehicle or VIN.")] = "",
     ) -> Response:
         """Those that need attention come first."""
+        settings = collector.current_settings()
         with collector.database.reading() as connection:
-            fleet = fleet_status(connection, collector.config.settings)
+            fleet = fleet_status(connection, settings)
         sought = search.casefold()
         chosen = [
             each

@@ -88,7 +88,7 @@ def project_api(reports: Reports, downloads: Downloads) -> APIRouter:
         years = {name: year or usual_year(project) for name, project in projects.items()}
         found = reports.headlines(years, PROGRAM_WAIT_S)
         listed = [_summary(project, years[name], found[name]) for name, project in projects.items()]
-        return _reply(ProjectList(listed, reports.config_fault))
+        return _reply(ProjectList(listed, reports.collector.config_fault))
 
     @router.get(YEAR, **_gives(json_content([JsonReport])))
     def year_report(project: str, year: Year) -> Response:
