@@ -124,9 +124,7 @@ def main() -> None:
             ]
         delivered = sum(store.queue.tally().delivered for store in stores.values())
     lost, doubled = len(sealed - set(stored)), len(stored) - len(set(stored))
-    print(
-        f"Reports sealed: {len(sealed)}, with a checked receipt: {delivered}, lost: {lost}, doubled: {doubled}"
-    )
+    print(f"Sealed: {len(sealed)}, with a checked receipt: {delivered}, lost: {lost}, doubled: {doubled}")
     sys.exit(bool(lost or doubled or delivered != len(sealed)))
 
 

@@ -79,16 +79,19 @@ def compare(name: str, folder: Path, backlogs: list[list[bytes]], keys: dict[str
         send(server.url, warming, 1)
         await_summaries(collector)
         bare_s = bare_loop_s(members[::2], keys)
-        start_s = server.cpu_s()
+        start_s, http_s = server.cpu_s(), server.http_cpu_s()
         list(pool.map(lambda backlog: send(server.url, backlog, at_a_time), backlogs))
-        ingest_s = server.cpu_s() - start_s
+        ingest_s, http_s = server.cpu_s() - start_s, server.http_cpu_s() - http_s
         bare_s += bare_loop_s(members[1::2], keys)
         await_summaries(collector)
         total_s = server.cpu_s() - start_s
     count = len(members)
     print(
-        f"{name}: {count / ingest_s:.0f} trips/s; bare loop {count / bare_s:.0f}; share {bare_s / ingest_s:.2f}, "
-        f"target 0.5. With summaries {count / total_s:.0f} trips/s, share {bare_s / total_s:.2f}",
+        f"{name}: {count / ingest_s:.0f} trips/s; bare loop {count / bare_s:.0f}; "
+        f"share {bare_s / ingest_s:.2f}, target 0.5. A trip takes {http_s / count * 1000:.2f} ms for HTTP, "
+        f"{(ingest_s - http_s) / count * 1000:.2f} to check and store, "
+        f"and {(total_s - ingest_s) / count * 1000:.2f} later for its summary: "
+        f"in all {count / total_s:.0f} trips/s, share {bare_s / total_s:.2f}",
         flush=True,
     )
 

@@ -19,6 +19,10 @@ class Served(NamedTuple):
         """Of all its threads, in the kernel too."""
         return time.clock_gettime((~self.pid << 3) | 2)  # as clock_getcpuclockid gives it on Linux
 
+    def http_cpu_s(self) -> float:
+        """Of the main thread, which runs the event loop."""
+        return int(Path(f"/proc/{self.pid}/task/{self.pid}/schedstat").read_text().split()[0]) / 1e9
+
     def peak_mb(self) -> float:
         (peak_kb,) = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{self.pid}/status").read_text())
         return int(peak_kb) / 1000

@@ -8,7 +8,7 @@ from tripseal_calc.framework.thresholds import at_most
 
 from .drift import resting_places, said_to_move
 from .fixes import reachable, valid_fixes
-from .geodesy import steps_m
+from .geodesy import distance_m, steps_m
 from .model import Floats, Mask, Track
 from .noise import without_scatter
 from .parameters import TrackParameters
@@ -119,17 +119,21 @@ def _by_fixes(track: Track, speed_kmh: Floats, vehicle_m: Floats, parameters: Tr
     if len(rows) < 2:
         return vehicle_m
     fixes = motion.select(rows)
-    step_s, step_m = np.diff(fixes.time_s), steps_m(fixes["lat"], fixes["lon"])
+    lat, lon = fixes["lat"], fixes["lon"]
+    step_s, step_m = np.diff(fixes.time_s), steps_m(lat, lon)
     jump = ~reachable(step_m, step_s, parameters)
     place = resting_places(fixes, parameters)
-    line_m = steps_m(fixes["lat"][place], fixes["lon"][place])
+    own = place == np.arange(len(place))
+    driven = own[:-1] & own[1:]
+    line_m = step_m.copy()
+    start, end = place[:-1][~driven], place[1:][~driven]
+    line_m[~driven] = distance_m(lat[start], lon[start], lat[end], lon[end])
     if jump.any():
         receiver_mps = in_range(fixes["speed_kmh"], 0, parameters.max_speed_kmh) / 3.6
         line_m[jump] = trapezoids(fixes.time_s, receiver_mps, parameters.max_reading_gap_s)[jump]
     line_m[~_same_drive(fixes, step_m, parameters)] = np.nan
     outage = jump | ~lasts_at_most(step_s, max(parameters.fix_outage_s, _rhythm_s(fixes)))
-    own = place == np.arange(len(place))
-    line_m = without_scatter(fixes, line_m, own[:-1] & own[1:] & ~outage & ~np.isnan(line_m), parameters)
+    line_m = without_scatter(fixes, line_m, driven & ~outage & ~np.isnan(line_m), parameters)
     followed = per_step(outage.astype(np.float64), rows, len(vehicle_m)) == 0
     return topped_up(track.time_s, np.where(followed, np.nan, vehicle_m), rows, line_m)
 
@@ -140,7 +144,11 @@ def _fresh(track: Track, rows: Rows, parameters: TrackParameters) -> Rows:
     if not repeats.any():
         return rows
     fixes = track.select(rows)
-    jumps = ~reachable(steps_m(fixes["lat"], fixes["lon"]), np.diff(fixes.time_s), parameters)
+    lat, lon, time_s = fixes["lat"], fixes["lon"], fixes.time_s
+    last = np.flatnonzero(repeats[:-1] & ~repeats[1:]) + 1  # of each run of repeats
+    onward_m = distance_m(lat[last], lon[last], lat[last + 1], lon[last + 1])
+    jumps = np.zeros_like(repeats)
+    jumps[last] = ~reachable(onward_m, time_s[last + 1] - time_s[last], parameters)
     ends_in_jump = np.append(jumps[~repeats], False)[np.cumsum(~repeats)]
     stale = repeats & (ends_in_jump | said_to_move(fixes, parameters)[1:])
     return np.delete(rows, np.flatnonzero(stale) + 1)
@@ -149,11 +157,14 @@ def _fresh(track: Track, rows: Rows, parameters: TrackParameters) -> Rows:
 def _same_drive(fixes: Track, step_m: Floats, parameters: TrackParameters) -> Mask:
     """A long silence is a tunnel only if it was entered and left moving, and crossed at half that pace."""
     step_s = np.diff(fixes.time_s)
+    brief = lasts_at_most(step_s, _drive_gap_s(fixes, parameters))
+    if brief.all():
+        return brief
     pace_kmh = step_m / step_s * 3.6
     around_kmh = np.minimum(np.append(0, pace_kmh[:-1]), np.append(pace_kmh[1:], 0))
     tunnel: Mask = (around_kmh > 2 * parameters.standing_kmh) & (pace_kmh >= around_kmh / 2)
     tunnel &= lasts_at_most(step_s, parameters.max_tunnel_s)
-    return tunnel | lasts_at_most(step_s, _drive_gap_s(fixes, parameters))
+    return tunnel | brief
 
 
 def _drive_gap_s(track: Track, parameters: TrackParameters) -> float:

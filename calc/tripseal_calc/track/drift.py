@@ -41,8 +41,11 @@ def _said_to_stand(fixes: Track, parameters: TrackParameters) -> Mask:
     slow = (fixes["obd_speed_kmh"] == 0) | within(fixes["speed_kmh"], parameters.standing_kmh)
     joined: Mask = slow[:-1] & slow[1:]
     bounds = _run_bounds(joined)
-    first = np.repeat(bounds[:-1], np.diff(bounds))
-    reach_m = np.maximum.reduceat(distance_m(lat[first], lon[first], lat, lon), bounds[:-1])
+    later = np.flatnonzero(joined) + 1
+    first = np.repeat(bounds[:-1], np.diff(bounds))[later]
+    from_first_m = np.zeros(len(fixes))
+    from_first_m[later] = distance_m(lat[first], lon[first], lat[later], lon[later])
+    reach_m = np.maximum.reduceat(from_first_m, bounds[:-1])
     joined &= np.repeat(within(reach_m, 2 * parameters.max_fix_error_m), np.diff(bounds))[1:]
     return joined
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .geodesy import distance_m
+from .geodesy import distance_m, steps_m
 from .model import Floats, Mask, Track
 from .parameters import TrackParameters
 from .series import TIME_SLACK_S, Rows, lasts_at_most, within
@@ -37,7 +37,8 @@ def _without_jumps(track: Track, rows: Rows, parameters: TrackParameters) -> Row
         return reachable(apart_m, time_s[end] - time_s[start], parameters)
 
     for fault in ("spike", "lone fix", "excursion"):
-        cuts = np.flatnonzero(~linked(rows[:-1], rows[1:])) + 1
+        possible = reachable(steps_m(lat[rows], lon[rows]), np.diff(time_s[rows]), parameters)
+        cuts = np.flatnonzero(~possible) + 1
         if not len(cuts):
             break
         bounds = np.concatenate(([0], cuts, [len(rows)]))

@@ -25,6 +25,8 @@ OVERRUN_LOAD_PCT = 25
 OVERRUN_RPM = 1000
 # Longer than an engine can run on no fuel without a single reading above zero.
 STUCK_AT_ZERO_S = 120
+# Every method needs one of these readings.
+FUEL_SOURCES = ("fuel_rate_lph", "fuel_rate_gps", "maf_gps", "map_kpa")
 
 
 class FuelMethod(StrEnum):
@@ -94,6 +96,8 @@ def _rates_lph(
     track: Track, engine: Engine, parameters: TrackParameters
 ) -> Iterator[tuple[FuelMethod, Floats]]:
     """Best first, and each worked out only if those before it leave a gap."""
+    if track.columns.keys().isdisjoint(FUEL_SOURCES):
+        return
     gap_s = parameters.max_reading_gap_s
     rpm = interpolated(track.time_s, track["rpm"], gap_s)
     yield FuelMethod.ECU_RATE, _sound(track, rpm, track["fuel_rate_lph"], MAX_FUEL_LPH)

@@ -1,6 +1,7 @@
 """One device's readings as arrays."""
 
-from collections.abc import Mapping
+import struct
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -28,7 +29,7 @@ class Track:
 
     @classmethod
     def of(cls, recording: Recording) -> Self:
-        time_ms = np.cumsum([recording.start_ms, *recording.steps_ms])
+        time_ms = _running_sum([recording.start_ms, *recording.steps_ms])
         columns = {
             name: _decoded(deltas) / STEPS_PER_UNIT[name]
             for name, deltas in recording.columns.items()
@@ -56,6 +57,14 @@ class Track:
         return self.select(slice(self.time_s.searchsorted(start_s), self.time_s.searchsorted(end_s, "right")))
 
 
+def _running_sum(whole_numbers: Sequence[int | None]) -> NDArray[np.int64]:
+    """struct reads a list faster than NumPy does. It raises `struct.error` at a None."""
+    return np.frombuffer(struct.Struct(f"{len(whole_numbers)}q").pack(*whole_numbers), np.int64).cumsum()
+
+
 def _decoded(deltas: list[int | None]) -> Floats:
-    steps = np.array(deltas, dtype=np.float64)
-    return np.where(np.isnan(steps), np.nan, np.nancumsum(steps))
+    try:
+        return _running_sum(deltas).astype(np.float64)
+    except struct.error:
+        steps = np.array(deltas, dtype=np.float64)
+        return np.where(np.isnan(steps), np.nan, np.nancumsum(steps))

@@ -1,5 +1,8 @@
 """Fixes that scatter from one to the next, which makes a path longer than the road."""
 
+from collections.abc import Iterator
+from itertools import pairwise
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -36,16 +39,24 @@ def without_scatter(fixes: Track, step_m: Floats, followed: Mask, parameters: Tr
     speed_kmh = in_range(fixes["speed_kmh"], 0, parameters.max_speed_kmh)
     by_speed_m = trapezoids(fixes.time_s, speed_kmh / 3.6, parameters.max_reading_gap_s)
     step_m = step_m.copy()
-    for first, last in np.flatnonzero(np.diff(followed, prepend=False, append=False)).reshape(-1, 2):
+    for first, last in np.flatnonzero(np.diff(followed, prepend=False, append=False)).reshape(-1, 2).tolist():
         if last - first < FEWEST_STEPS or not impossible[first:last].any():
             continue
-        for rows in np.array_split(np.arange(first, last), -((first - last) // STRETCH_STEPS)):
-            if 2 * impossible[rows].sum() > judged[rows].sum():
+        for rows in _stretches(first, last):
+            if 2 * np.count_nonzero(impossible[rows]) > np.count_nonzero(judged[rows]):
                 sigma_m = float(np.median(sideways_m[rows][judged[rows]])) / MEDIAN_PER_SIGMA
-                smooth_m = _smoothed_m(vectors[first:last], rows - first, sigma_m)
+                smooth_m = _smoothed_m(vectors[first:last], np.arange(rows.start, rows.stop) - first, sigma_m)
                 if smooth_m is not None:
                     step_m[rows] = _best_m(step_m[rows], smooth_m, by_speed_m[rows])
     return step_m
+
+
+def _stretches(first: int, last: int) -> Iterator[slice]:
+    """As few and as even as can be, the longer ones first."""
+    count = -((first - last) // STRETCH_STEPS)
+    size, longer = divmod(last - first, count)
+    bounds = (first + number * size + min(number, longer) for number in range(count + 1))
+    return (slice(*ends) for ends in pairwise(bounds))
 
 
 def _vectors_m(fixes: Track) -> Vectors:
@@ -58,7 +69,8 @@ def _sideways_m(vectors: Vectors, followed: Mask) -> tuple[Floats, Mask]:
     """The third difference across the way ahead. A steady bend has none, nor has a fix that is only late."""
     ahead = vectors[:-2] + vectors[1:-1] + vectors[2:]
     across_m = np.abs((np.diff(vectors, 2) * ahead.conj()).imag) / np.maximum(np.abs(ahead), 1e-9)
-    return np.pad(across_m, 1), np.pad(followed[:-2] & followed[1:-1] & followed[2:], 1)
+    judged = followed[:-2] & followed[1:-1] & followed[2:]
+    return np.concatenate(([0.0], across_m, [0.0])), np.concatenate(([False], judged, [False]))
 
 
 def _smoothed_m(run: Vectors, rows: NDArray[np.intp], sigma_m: float) -> Floats | None:

@@ -33,7 +33,7 @@ class Chain:
 
     @classmethod
     def around(cls, connection: Connection, seqs: Mapping[str, Collection[int]]) -> dict[str, "Chain"]:
-        """Each key's links at and beside its `seqs`. Reports mostly follow the last, which one query finds."""
+        """Each key's links at and beside its `seqs`. Most reports follow the last, so one query does."""
         chains = {keyid: cls() for keyid in seqs}
         for keyid, last_seq, *last in connection.execute(_LAST_LINKS, {"keyids": list(seqs)}).all():
             links = chains[keyid]._links

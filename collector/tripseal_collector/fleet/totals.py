@@ -1,4 +1,4 @@
-"""Each device's totals over its summaries. A signed report adds to them at a cost that history does not raise."""
+"""Each device's totals. A signed report adds to them at the same cost however long the device's history."""
 
 from collections import defaultdict
 from collections.abc import Collection
