@@ -30,7 +30,7 @@ from .running import RunningCollector, run_tripseal
 
 
 @pytest.fixture(scope="module")
-def made(tmp_path_factory):
+def made(tmp_path_factory, backend):
     """A carpool's bundle, from a collector that also holds a tram project and a trip of long ago."""
     path = tmp_path_factory.mktemp("made")
     run_tripseal("init", path / "home")

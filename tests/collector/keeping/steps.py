@@ -4,9 +4,17 @@ import sqlite3
 from contextlib import closing
 
 from tests.collector.running import run_tripseal
+from tripseal_collector import home
+from tripseal_collector.config.file import Settings
 
 
 def sql(folder, statement, *values):
+    if isinstance(url := home.database_of(folder, Settings()), str):
+        import psycopg
+
+        with psycopg.connect(url) as connection:
+            cursor = connection.execute(statement.replace("?", "%s"), values)
+            return cursor.fetchall() if cursor.description else []
     with closing(sqlite3.connect(folder / "collector.db", timeout=60)) as connection, connection:
         return connection.execute(statement, values).fetchall()
 

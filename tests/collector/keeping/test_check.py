@@ -80,10 +80,10 @@ def test_every_derived_table_is_compared_and_made_again(collector, fleet):
         ("DELETE FROM head", "checkpoint has been removed"),
         ("INSERT INTO entries SELECT 4, kind, leaf, content FROM entries LIMIT 1", "entry 4 was not added"),
         ("UPDATE entries SET kind = 'config' WHERE position = 2", "entry 2 has been edited"),
-        ("UPDATE entries SET leaf = replace(leaf, '[', '[ ') WHERE position = 2", "entry 2 has been edited"),
+        ("UPDATE entries SET leaf = leaf || ' ' WHERE position = 2", "entry 2 has been edited"),
         ("UPDATE entries SET content = 'text' WHERE position = 2", "entry 2 (a report) is unsound"),
         (
-            "UPDATE entries SET content = (SELECT content FROM entries LIMIT 1, 1) WHERE position = 2",
+            "UPDATE entries SET content = (SELECT content FROM entries WHERE position = 1) WHERE position = 2",
             "entry 2 (report 1 of car-1) is unsound",
         ),
     ],
