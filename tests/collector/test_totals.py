@@ -1,12 +1,16 @@
 """Totals that are added to, report by report."""
 
+from types import SimpleNamespace
+
 import pytest
 from msgspec.structs import replace
 from sqlalchemy import select
 
 from tripseal_collector.fleet import summaries
 from tripseal_collector.fleet.totals import recount_totals
+from tripseal_collector.home import Collector
 from tripseal_collector.storage.schema import totals
+from tripseal_collector.web import upkeep
 from tripseal_protocol.recording import VinReading
 
 from .devices import START_MS, Device, northward
@@ -48,6 +52,22 @@ def test_a_report_summarised_by_two_processes_counts_once(collector, monkeypatch
 
     monkeypatch.setattr(summaries, "open_recording", overtaken)
     assert collector.status()["car-1"]["distance_km"] == pytest.approx(1, rel=1e-3)
+
+
+@pytest.mark.parametrize(("quiet", "distance_km"), [(True, 3), (False, 1)])
+def test_a_turn_of_upkeep_does_one_lot_while_agents_call(collector, monkeypatch, quiet, distance_km):
+    device, turns = Device.enrolled(collector), iter([False, True])
+    device.send(device.seal(), device.seal(), device.seal())
+
+    def only_ours(database, _most):
+        return database is ours.database and summaries.summarise_some(database, 1)
+
+    with Collector(collector.folder) as ours:
+        monkeypatch.setattr(upkeep, "summarise_some", only_ours)
+        stop = SimpleNamespace(wait=lambda _: next(turns), is_set=lambda: False)
+        upkeep._keep_up(ours, SimpleNamespace(is_quiet=lambda: quiet), stop)
+        with ours.database.reading() as connection:
+            assert connection.scalar(select(totals.c.distance_km)) == pytest.approx(distance_km, rel=1e-3)
 
 
 def test_status_does_not_chase_a_growing_log_and_says_so(collector, monkeypatch):

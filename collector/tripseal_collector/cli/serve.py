@@ -3,6 +3,7 @@
 import gc
 import ipaddress
 import logging
+import resource
 import shlex
 import signal
 from pathlib import Path
@@ -44,6 +45,9 @@ def serve(port: int, host: str, tls_cert: Path | None, tls_key: Path | None, pro
         raise click.UsageError("--tls-key needs --tls-cert.")
     logging.basicConfig(level=logging.WARNING, format="%(levelname)s %(message)s")
     tls = tls_context(tls_cert, tls_key) if tls_cert else None
+    # A fleet that returns at once would use up the usual 1,024 files, and leave the database none.
+    _, most_files = resource.getrlimit(resource.RLIMIT_NOFILE)
+    resource.setrlimit(resource.RLIMIT_NOFILE, (most_files, most_files))
     collector = open_collector()
     server = create_server(collector, tls, proxies)
     # uvicorn takes these over only once it runs.
