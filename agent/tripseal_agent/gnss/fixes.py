@@ -41,7 +41,7 @@ class _Satellite(msgspec.Struct):
 
 class _Sky(msgspec.Struct, tag_field="class", tag="SKY"):
     hdop: _Size | None = None
-    used: int | None = msgspec.field(default=None, name="uSat")
+    used: Annotated[int, msgspec.Meta(ge=0, le=1_000)] | None = msgspec.field(default=None, name="uSat")
     satellites: list[_Satellite] = []
 
 

@@ -109,8 +109,12 @@ class Readings:
         if self.name_of(label, unit) and (found := self._series[label, unit]):
             series, (factor, offset) = found
             value = self.parse(label, given) if isinstance(given, str) else given
-            if value is not None:
-                series.values.setdefault(time_ms, value * factor + offset)
+            if value is None:
+                return
+            if math.isfinite(converted := value * factor + offset):
+                series.values.setdefault(time_ms, converted)
+            else:
+                self.leave_out(f"{label!r}: values that are no numbers")
 
     def finish(self, format_name: str) -> DriveLog:
         samples = {time_ms: Sample(time_ms, lat, lon) for time_ms, (lat, lon) in self._fixes.items()}

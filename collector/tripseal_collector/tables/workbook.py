@@ -59,9 +59,9 @@ def _damage_explained(path: Path) -> Iterator[None]:
 def _opened(path: Path, data_only: bool) -> Iterator[Any]:
     import openpyxl  # slow to load, and most files are CSV
 
+    warnings.filterwarnings("ignore", module="openpyxl")  # it also warns later, as the rows are read
     with path.open("rb") as file:
-        with warnings.catch_warnings(action="ignore"):
-            book = openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
+        book = openpyxl.load_workbook(file, read_only=True, data_only=data_only, keep_links=False)
         with closing(book):
             yield book
 
