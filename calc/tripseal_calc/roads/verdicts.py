@@ -148,6 +148,11 @@ def _last_node(
         node -= 1
     if not deviated:
         return node
+    # Where fixes lie far apart, the one that confirms the junction may be the first after the turn.
+    radius_m, ahead = parameters.node_radius_m, int(line.nodes_m.searchsorted(along_m[row]))
+    turned_m = along_m[min(row + 1, len(along_m) - 1)]
+    if abs(short_m) > radius_m and seen[ahead] and line.nodes_m[ahead] - turned_m <= radius_m:
+        node = ahead
     # Such a street may also swing back over the route before it leaves for good.
     earliest = line.nodes_m.searchsorted(along_m[row] - parameters.fork_length_m)
     since = along_m.searchsorted(line.nodes_m[min(earliest, node)], "right")

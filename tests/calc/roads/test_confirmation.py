@@ -197,6 +197,11 @@ def test_short_links_beyond_the_turn_off_are_not_credited():
     assert verdicts(nodes, drive([(0, 0), (200, 0), (200, 200)])) == "Cddd"
 
 
+@pytest.mark.parametrize("step_m", [43, 52, 55])
+def test_the_fix_that_confirms_the_turn_off_may_come_just_after_the_turn(step_m):
+    assert verdicts(STREET, drive([(0, 0), (200, 0), (200, 300)], step_m=step_m)) == "Cddd"
+
+
 def test_turning_off_just_before_the_last_node_earns_no_link_beyond():
     nodes = [(0, 0), (200, 0), (204, 0), (222, 0)]
     assert verdicts(nodes, drive([(0, 0), (200, 0), (200, 200)])) == "C--"
