@@ -116,11 +116,11 @@ def test_a_later_round_takes_the_variation_of_the_round_before(before_kmh, varia
     assert (found["weekday-off-peak"].sampled, found["weekend"].variation_used) == (size, 0.25)
 
 
-def test_merged_strata_pool_the_round_before():
-    town = Town().sampled("end", WEEKEND, [40, 40])
+def test_a_stratum_that_takes_another_in_keeps_its_own_variation():
+    town = Town(sampled=0).sampled("old", OFF_PEAK, [60, 40]).sampled("end", WEEKEND, [40, 40])
     town.sampled("a", "2026-04-01 13:00", [60] * 3).sampled("b", "2026-04-04 13:00", [60])
     town.tables["stock"].append(stock(2026))
-    assert strata(town, 2027)["weekday-off-peak"].variation_used == pytest.approx(2500 / 3 / 125**2)
+    assert strata(town, 2027)["weekday-off-peak"].variation_used == pytest.approx(1250 / 125**2)
 
 
 def test_beyond_the_margin_of_error_the_upper_bound_applies():

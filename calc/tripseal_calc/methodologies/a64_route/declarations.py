@@ -86,7 +86,7 @@ READINGS = (
     (
         "Sample",
         "Eq. 20 is rounded up, to at least 30 and at most the stratum. The draw is by ascending SHA-256 "
-        "of seed:scheme, passing over those with a speed missing. Merged strata pool the round before for V.",
+        "of seed:scheme, passing over those with a speed missing. A merged stratum keeps its own earlier V.",
     ),
     (
         "Eq. 23",

@@ -125,8 +125,8 @@ def sample(
 
 
 def _variation(stratum: Stratum, before: Samples, parameters: RouteParameters, workings: Workings) -> float:
-    """Strata that are now merged pool what the round before drew from them."""
-    values = [value for name in (stratum.name, *stratum.merged) for value in before.get(name, ())]
+    """A stratum keeps its name, and so its V, whatever it takes in."""
+    values = before.get(stratum.name)
     if not values:
         workings.note(
             stratum.name, f"No earlier round has this stratum, so V is {parameters.default_variation:g}."
