@@ -21,6 +21,8 @@ T = TypeVar("T")
 # Well within the minute for which an agent waits, so that no work is done for one that has gone.
 LONGEST_WAIT_S = 20.0
 QUIET_AFTER_S = 0.25
+# In a crowd, a batch waits this long for others to share its commit. A lone caller never does.
+GATHER_S = 0.025
 
 
 class _Waiting(NamedTuple):
@@ -34,6 +36,7 @@ class Intake:
         self._collector = collector
         self._thread = ThreadPoolExecutor(1, "intake")
         self._batches: deque[_Waiting] = deque()
+        self._crowded = False
         self._unanswered = 0
         self._answered_s = float("-inf")
 
@@ -67,7 +70,10 @@ class Intake:
             self._answered_s = time.monotonic()
 
     def _store_batches(self) -> None:
-        """An earlier call may have taken them all."""
+        if not self._batches:  # an earlier call took them all
+            return
+        if self._crowded:
+            time.sleep(max(self._batches[0].since_s + GATHER_S - time.monotonic(), 0))
         taken: list[Future[BatchReply]] = []
         try:
             answers = ingest_together(self._collector, self._bodies(taken))
@@ -75,6 +81,7 @@ class Intake:
             for reply in taken:
                 reply.set_exception(error)
             return
+        self._crowded = len(taken) > 1
         for reply, answer in zip(taken, answers, strict=True):
             if isinstance(answer, Refused):
                 reply.set_exception(answer)
