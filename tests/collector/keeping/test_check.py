@@ -83,7 +83,8 @@ def test_every_derived_table_is_compared_and_made_again(collector, fleet):
         ("UPDATE entries SET leaf = leaf || ' ' WHERE position = 2", "entry 2 has been edited"),
         ("UPDATE entries SET content = 'text' WHERE position = 2", "entry 2 (a report) is unsound"),
         (
-            "UPDATE entries SET content = (SELECT content FROM entries WHERE position = 1) WHERE position = 2",
+            "UPDATE entries SET content = (SELECT content FROM entries WHERE position = 1) "
+            "WHERE position = 2",
             "entry 2 (report 1 of car-1) is unsound",
         ),
     ],
