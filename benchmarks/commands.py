@@ -4,10 +4,13 @@ import io
 from contextlib import redirect_stderr, redirect_stdout
 from pkgutil import resolve_name
 
+from tripseal_calc.methodologies import methodologies
 from tripseal_collector.cli.main import tripseal
 
 for _module in ("cli.imports", "cli.report", "cli.bundle", "cli.verify", "phones.moving"):
     resolve_name(f"tripseal_collector.{_module}")
+resolve_name("alembic.command")
+methodologies()
 
 
 def run(*arguments: object) -> None:

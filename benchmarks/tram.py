@@ -13,6 +13,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from datetime import datetime, timedelta
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 import networkx
@@ -39,6 +40,9 @@ INSIDE_M = 100  # from a road of the extract
 RIDERS = 1000
 SAMPLE = 500
 
+for _module in ("scipy.sparse.csgraph", "scipy.spatial"):
+    resolve_name(_module)  # start-up, which is timed on neither side
+
 Pair = tuple[str, str]
 
 
@@ -59,7 +63,7 @@ def draw_rides(stops: Iterable[dict[str, Any]], count: int) -> list[Pair]:
 
 def write_tables(folder: Path, stops: Sequence[dict[str, Any]], rides: Sequence[Pair]) -> list[Path]:
     step = timedelta(seconds=364 * 86_400 // len(rides))
-    columns = ("stop", "line", "line_km", "lat", "lon", "name")
+    columns = ("stop", "line", "line_km", "lat", "lon")  # unnamed, so that each is a station of its own
     tables: dict[str, list[Sequence[object]]] = {
         "areas": [("name", "geometry"), ("city", CITY)],
         "stops": [columns, *([stop[name] for name in columns] for stop in stops)],

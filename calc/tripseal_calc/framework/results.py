@@ -20,7 +20,7 @@ class Share(NamedTuple):
     project_tco2: float
 
 
-class Item(msgspec.Struct, frozen=True, kw_only=True):
+class Item(msgspec.Struct, frozen=True, kw_only=True, gc=False):
     """A trip, scheme, fill, vehicle-year or ride. An excluded one shows 0, and claims nothing."""
 
     item: str  # stable whatever the order in which evidence arrived

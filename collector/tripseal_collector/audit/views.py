@@ -93,14 +93,14 @@ def _table_rows(ledger: Ledger, project: str, table: str) -> Iterator[Sequence[C
     last: dict[bytes, int] = {}
     columns: dict[str, None] = {}
     for position, chunk in ledger.chunks(project, table):
-        last.update((chunk.key_of(row), position) for row in chain(chunk.rows, chunk.withdrawn))
+        last.update(dict.fromkeys(chain(chunk.row_keys(), map(chunk.key_of, chunk.withdrawn)), position))
         columns.update(dict.fromkeys(chain.from_iterable(chunk.rows)))
         if len(columns) > MAX_TABLE_COLUMNS:
             raise Unsound(f"Log entry {position} gives {table} over {MAX_TABLE_COLUMNS} columns.")
     yield "entry", "file", "in_force", *columns
     for position, chunk in ledger.chunks(project, table):
-        for row in chunk.rows:
-            in_force = int(last[chunk.key_of(row)] == position)
+        for key, row in zip(chunk.row_keys(), chunk.rows, strict=True):
+            in_force = int(last[key] == position)
             yield position, chunk.source.name, in_force, *_cells(row, columns)
 
 

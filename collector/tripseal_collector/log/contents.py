@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections.abc import Iterator
 from typing import Any, ClassVar, Self
 
 import msgspec
@@ -91,6 +92,13 @@ class TableRows(Content, frozen=True):
 
     def key_of(self, row: dict[str, Any]) -> bytes:
         return row_key(self.key, row)
+
+    def row_keys(self) -> Iterator[bytes]:
+        """`key_of` each row, by column, which is quicker."""
+        if not self.key:
+            return map(self.key_of, self.rows)
+        columns = ([row.get(column) for row in self.rows] for column in self.key)
+        return map(msgspec.json.encode, zip(*columns, strict=True))
 
     def key_digest(self, row: dict[str, Any]) -> bytes:
         return _short_digest(f"{self.project}\n{self.table}\n".encode() + self.key_of(row))

@@ -93,16 +93,29 @@ class Ledger:
     def rows(self, project: str, table: Table[R]) -> list[R]:
         """In the order of their keys, so that the order of imports changes nothing."""
         rows: dict[bytes, R] = {}
+        texts: dict[str, str] = {}
         for _, chunk in self.chunks(project, table.name):
-            rows.update((chunk.key_of(row), _typed(row, table, chunk)) for row in chunk.rows)
+            _share_texts(chunk.rows, table, texts)
+            rows.update(zip(chunk.row_keys(), _typed(chunk, table), strict=True))
             for row in chunk.withdrawn:
                 rows.pop(chunk.key_of(row), None)
         return [rows[key] for key in sorted(rows)]
 
 
-def _typed(row: dict[str, Any], table: Table[R], chunk: TableRows) -> R:
+def _share_texts(rows: list[dict[str, Any]], table: Table[R], texts: dict[str, str]) -> None:
+    """A long table names the same few people and places again and again. One copy of each will do."""
+    for field in table.fields:
+        name = field.name
+        if field.types == (str,) and name not in table.key[:1] and not field.column.form:
+            for row in rows:
+                if type(text := row.get(name)) is str:
+                    row[name] = texts.setdefault(text, text)
+
+
+def _typed(chunk: TableRows, table: Table[R]) -> list[R]:
     try:
-        return msgspec.convert(row, table.row)
+        rows: list[R] = msgspec.convert(chunk.rows, list.__class_getitem__(table.row))
+        return rows
     except msgspec.ValidationError as error:
         raise TripsealError(
             f"A row that {chunk.source.name} gave to {table.name} does not fit the methodology of project "

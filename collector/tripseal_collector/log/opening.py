@@ -12,6 +12,7 @@ from tripseal_protocol.entry import Entry, days_of, report_entry
 from tripseal_protocol.envelope import decode_envelope
 from tripseal_protocol.errors import Refusal, Refused, TripsealError
 from tripseal_protocol.keys import PublicKey
+from tripseal_protocol.recording import Recording
 from tripseal_protocol.report import Report, open_report
 
 from .contents import CONTENTS, MAX_CONTENT_BYTES, Content, Enrolment, ImportedTrack, TableRows
@@ -46,19 +47,21 @@ def named(report: Report) -> str:
 
 
 def open_recordings(_: None, batch: Sequence[Sealed]) -> list[SignedReport | Content]:
-    """Their readings are checked and then left out: they are the bulk, and no derived table holds them."""
     opened: list[SignedReport | Content] = []
     for sealed in batch:
         if sealed.entry.kind == "report":
             keyid, report = _open_signed(sealed)
-            opened.append(
-                SignedReport(keyid, replace(report, recording=replace(report.recording, columns={})))
-            )
+            opened.append(SignedReport(keyid, replace(report, recording=_outline(report.recording))))
         else:
             track = open_unsigned(sealed.position, sealed.entry, sealed.packed)
             assert isinstance(track, ImportedTrack)
-            opened.append(replace(track, recording=replace(track.recording, columns={})))
+            opened.append(replace(track, recording=_outline(track.recording)))
     return opened
+
+
+def _outline(recording: Recording) -> Recording:
+    """All that the derived tables hold of it: its start, its end and its dongles. The rest is the bulk."""
+    return Recording(recording.start_ms, [sum(recording.steps_ms)], {}, sightings=recording.sightings)
 
 
 def open_unsigned(position: int, entry: Entry, packed: bytes) -> Content:

@@ -79,7 +79,7 @@ class YearReport:
     def reason_tallies(self) -> list[ReasonTally]:
         counts: Counter[str] = Counter()
         forgone_tco2: dict[str, float] = {}
-        for item in self.assessment.items:
+        for item in (item for item in self.assessment.items if item.reasons):
             counts.update(item.reasons)
             if item.forgone_tco2 is not None:
                 for code in item.reasons:
@@ -108,7 +108,9 @@ class YearReport:
     @property
     def items_on_imported_tracks(self) -> int:
         return sum(
-            self.evidence_kind(item.entries) in ("imported", "mixed") for item in self.assessment.items
+            self.evidence_kind(item.entries) in ("imported", "mixed")
+            for item in self.assessment.items
+            if item.entries
         )
 
     def evidence_kind(self, entries: Sequence[int]) -> str:

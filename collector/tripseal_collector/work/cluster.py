@@ -69,7 +69,7 @@ class Cluster:
             try:
                 return future.result(POLL_S)
             except TimeoutError:
-                if future.done():
+                if future.status == "finished":
                     return future.result()  # the time ran out while it was being fetched
                 if self._threads():
                     staffed_s = time.monotonic()

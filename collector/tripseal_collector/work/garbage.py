@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 
 # Young cycles are still freed. The whole heap is searched once in about 500 million allocations.
-THRESHOLDS = 50_000, 10, 1000
+THRESHOLDS = 200_000, 10, 250
 
 
 @contextmanager

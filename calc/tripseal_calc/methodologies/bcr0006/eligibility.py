@@ -1,6 +1,7 @@
 """The rules that decide whether a fill counts (§5, §12)."""
 
 from collections.abc import Iterator
+from functools import lru_cache
 
 from tripseal_calc.framework.claims import Claim, EarlierClaims, subject
 from tripseal_calc.framework.project import Project
@@ -14,6 +15,7 @@ from .tables import Finding, Vehicle
 from .words import abroad, names_a_document, vehicle_type
 
 Rule = tuple[bool, Reason, str]  # whether it holds, the reason if not, and what it demands
+_subject = lru_cache(maxsize=2**16)(subject)  # one text for all of a vehicle's fills
 
 
 def eligible_type(vehicle: Vehicle, parameters: GasParameters) -> bool:
@@ -22,7 +24,7 @@ def eligible_type(vehicle: Vehicle, parameters: GasParameters) -> bool:
 
 
 def claim_of(fill: Fill) -> Claim:
-    return Claim(subject("vehicle", fill.record.plate), fill.time_s, fill.burnt_by_s)
+    return Claim(_subject("vehicle", fill.record.plate), fill.time_s, fill.burnt_by_s)
 
 
 def rules(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) -> Iterator[Rule]:
@@ -59,9 +61,9 @@ def paper_rules(fill: Fill, finding: Finding, parameters: GasParameters) -> Iter
         yield at_most(-excess_m3, allowed_m3), reasons.PAPER_SHOWS_MORE, "The paper shows no more gas."
 
 
-def faults(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) -> list[Reason]:
-    return [reason for holds, reason, _ in rules(fill, project, claims) if not holds]
+def faults(fill: Fill, project: Project[GasParameters], claims: EarlierClaims) -> tuple[Reason, ...]:
+    return tuple(reason for holds, reason, _ in rules(fill, project, claims) if not holds)
 
 
-def counts(found: list[Reason]) -> bool:
+def counts(found: tuple[Reason, ...]) -> bool:
     return not found or all(reason.effect != "excludes" for reason in found)

@@ -48,20 +48,22 @@ def read_fills(inputs: Inputs[GasParameters]) -> list[Fill]:
     """By time, then by receipt."""
     vehicles = {row.vehicle: row for row in inputs.rows(VEHICLES)}
     findings = {receipt_key(row.receipt): row for row in inputs.rows(RECORD_CHECKS) if row.made}
-    timed = sorted(
-        ((row.time.timestamp(), row) for row in inputs.rows(REFUELS)),
-        key=lambda pair: (pair[0], pair[1].receipt, pair[1].volume_m3, pair[1].plate),
+    rows = sorted(
+        inputs.rows(REFUELS), key=lambda row: (row.time.timestamp(), row.receipt, row.volume_m3, row.plate)
     )
+    days: dict[date, date] = {}  # one object for all of a day's fills
     longest_s = inputs.project.parameters.burn_max_days * DAY_S
     fills: list[Fill] = []
     sales: dict[tuple[str, float], str] = {}  # of the present instant
-    for (time_s, row), (name, first) in zip(timed, _names([row.receipt for _, row in timed]), strict=True):
+    for row, (name, first) in zip(rows, _names([row.receipt for row in rows]), strict=True):
+        time_s = row.time.timestamp()
         if fills and fills[-1].time_s != time_s:
             sales.clear()
         twin = sales.setdefault((row.plate, round(row.volume_m3, 6)), name)
         repeats = first or (twin if twin != name else None)
         vehicle, finding = vehicles.get(row.plate), findings.get(receipt_key(name))
         day = row.time.astimezone(inputs.project.zone).date()
+        day = days.setdefault(day, day)
         fills.append(Fill(name, row, vehicle, finding, repeats, time_s, day, time_s + longest_s))
     _end_at_replacement(fills)
     return fills

@@ -1,13 +1,14 @@
 """A fill as an item of the report."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from datetime import datetime
 
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Inputs
 from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.reasons import Reason
-from tripseal_calc.framework.results import Item, Share
+from tripseal_calc.framework.results import Cell, Item, Share
 
 from .cross_check import Month
 from .eligibility import claim_of, counts, rules
@@ -18,7 +19,33 @@ from .reasons import GAS_EXCEEDS_DISTANCE
 from .tables import RECORD_CHECKS, REFUELS, VEHICLES
 
 
-def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs[GasParameters]) -> Item:
+@dataclass(slots=True, eq=False)
+class _Details(Mapping[str, Cell]):
+    """In a third of a dict's memory, since a year can have millions."""
+
+    record: str
+    station: str | None
+    volume_m3: float
+    credited_m3: float
+    repeats: str | None
+    equations: str
+
+    def __getitem__(self, name: str) -> Cell:
+        if name not in self.__match_args__:
+            raise KeyError(name)
+        cell: Cell = getattr(self, name)
+        return cell
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.__match_args__)
+
+    def __len__(self) -> int:
+        return len(self.__match_args__)
+
+
+def item_of(
+    fill: Fill, found: tuple[Reason, ...], month: Month | None, inputs: Inputs[GasParameters]
+) -> Item:
     record, parameters, credited = fill.record, inputs.project.parameters, counts(found)
     workings = _narrated(fill, month, inputs) if fill.name in inputs.explain else UNKEPT
     credited_m3, baseline_tco2, project_tco2 = 0.0, 0.0, 0.0
@@ -29,26 +56,20 @@ def item_of(fill: Fill, found: list[Reason], month: Month | None, inputs: Inputs
     lost_m3 = 0.0 if fill.repeats or not fill.fits_tank else record.volume_m3 - credited_m3
     forgone = monitored([lost_m3], parameters, workings.had_it_counted()) if lost_m3 else None
     flags = [GAS_EXCEEDS_DISTANCE] if month and not month.plausible else []
+    equations = "Eq. 4, Eq. 5, Eq. 6" if credited else ""
     return Item(
         item=fill.name,
         start_s=fill.time_s,
         subject=record.plate,
         credited=credited,
-        reasons=tuple(sorted(reason.code for reason in found + flags)),
+        reasons=tuple(sorted(reason.code for reason in (*found, *flags))),
         baseline_tco2=baseline_tco2,
         project_tco2=project_tco2,
         forgone_tco2=forgone.reductions_tco2 if forgone else None,
         shares=(Share(record.plate, baseline_tco2, project_tco2),) if credited else (),
         claims=(claim_of(fill),) if credited else (),
         listed_as=record.receipt,
-        details={
-            "record": fill.name,
-            "station": record.station,
-            "volume_m3": record.volume_m3,
-            "credited_m3": credited_m3,
-            "repeats": fill.repeats,
-            "equations": "Eq. 4, Eq. 5, Eq. 6" if credited else "",
-        },
+        details=_Details(fill.name, record.station, record.volume_m3, credited_m3, fill.repeats, equations),
         workings=workings if workings.kept else None,
     )
 

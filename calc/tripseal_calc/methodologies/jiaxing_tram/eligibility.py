@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from functools import cache
+from math import inf
 
 from tripseal_calc.framework import reasons as common
 from tripseal_calc.framework.claims import Claim, subject
@@ -20,6 +21,7 @@ from .parameters import TramParameters
 from .tables import RIDERS, RIDES, STOPS, TAPS
 
 EARLIEST = date(2020, 9, 22)  # §6.1
+NOT_RIDING = -inf, 0.0, ""
 DEMANDS = {
     reasons.NO_CONSENT: "The rider's consent covers that day.",
     reasons.OVERLAP: "No earlier ride of theirs is under way.",
@@ -42,6 +44,9 @@ class Judge:
         for row in inputs.rows(RIDERS):
             if row.consent_from:
                 self._consents[row.rider].append((row.consent_from, row.consent_until or date.max))
+        for periods in self._consents.values():
+            periods.sort(reverse=True)
+        self._day_faults = cache(self._faults_of_day)
         self._subject = cache(lambda rider: subject("member", rider))
         self._details = cache(self._describe)
         self._outcome = cache(_outcome)
@@ -54,7 +59,7 @@ class Judge:
                 return
             measure = self._distances.measures[journey.leg]
             until_s = self._end_s(journey, measure)
-            busy_s, began_s, earlier = under_way.get(journey.rider, (-float("inf"), 0.0, ""))
+            busy_s, began_s, earlier = under_way.get(journey.rider, NOT_RIDING)
             overlaps = bool(earlier) and (journey.start_s < busy_s or journey.start_s == began_s)
             if journey.ticketed and journey.rider and until_s >= busy_s:
                 under_way[journey.rider] = until_s, journey.start_s, journey.name
@@ -73,8 +78,14 @@ class Judge:
 
     def _consents_on(self, rider: str, day: date) -> bool:
         """The period that began last decides, so that a later row can end an open one."""
-        begun = [period for period in self._consents.get(rider, ()) if period[0] <= day]
-        return bool(begun) and day <= max(begun)[1]
+        for first, last in self._consents.get(rider, ()):
+            if first <= day:
+                return day <= last
+        return False
+
+    def _faults_of_day(self, day: date) -> tuple[Reason, ...]:
+        early = (reasons.BEFORE_2020_09_22,) if day < EARLIEST else ()
+        return early if self._project.credits(day) else (*early, common.OUTSIDE_CREDITING_PERIOD)
 
     def _item(self, journey: Journey, measure: Measure, end_s: float, overlapped: str | None) -> Item:
         day = self._project.day(journey.start_s)
@@ -84,10 +95,7 @@ class Judge:
             found += (reasons.NO_CONSENT,)
         if overlapped:
             found += (reasons.OVERLAP,)
-        if day < EARLIEST:
-            found += (reasons.BEFORE_2020_09_22,)
-        if not self._project.credits(day):
-            found += (common.OUTSIDE_CREDITING_PERIOD,)
+        found += self._day_faults(day)
         if self._inputs.claims.overlap(claim):
             found += (common.CLAIMED_ELSEWHERE,)
         credited, codes = self._outcome(found)

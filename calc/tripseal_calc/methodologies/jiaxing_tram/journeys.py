@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
+from functools import cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -46,11 +47,12 @@ def stamp(time_s: float) -> str:
 
 
 def from_tickets(rides: Iterable[Ride], start_s: float, end_s: float) -> Iterator[Journey]:
+    shared_leg = cache(Leg)
     for row in rides:
         boarded_s = row.boarded_at.timestamp()
         alighted_s = row.alighted_at.timestamp() if row.alighted_at else None
         if boarded_s < end_s and (alighted_s or boarded_s) >= start_s:
-            leg = Leg(row.from_stop, row.to_stop, row.line, row.distance_km)
+            leg = shared_leg(row.from_stop, row.to_stop, row.line, row.distance_km)
             yield Journey(boarded_s, row.ride, row.rider or "", alighted_s, leg, "ticket", ticket=row)
 
 

@@ -3,12 +3,15 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from math import fsum
+from operator import attrgetter
 
 from tripseal_calc.framework.project import Project
 from tripseal_calc.framework.results import Cell, Item, ResultTable
 
 from .factors import Factor, basis_of
 from .parameters import TramParameters
+
+_FIGURES = attrgetter("credited", "distance_km", "baseline_tco2", "project_tco2")
 
 
 def road_km(items: Iterable[Item]) -> float:
@@ -21,10 +24,9 @@ def rider_table(items: Sequence[Item]) -> ResultTable:
         by_rider[item.subject].append(item)
     rows: list[tuple[Cell, ...]] = []
     for rider, own in sorted(by_rider.items()):
-        rides = sum(item.credited for item in own)
-        baseline_tco2 = fsum(item.baseline_tco2 for item in own)
-        project_tco2 = fsum(item.project_tco2 for item in own)
-        distances_km = fsum(item.distance_km for item in own), road_km(own)
+        credited, *columns = zip(*map(_FIGURES, own), strict=True)
+        rides, (ridden_km, baseline_tco2, project_tco2) = sum(credited), map(fsum, columns)
+        distances_km = ridden_km, road_km(own)
         tonnes = baseline_tco2, project_tco2, baseline_tco2 - project_tco2
         rows.append((rider or None, rides, len(own) - rides, *distances_km, *tonnes))
     headers = "rider rides excluded ridden_km road_km baseline_tco2 project_tco2 reductions_tco2"

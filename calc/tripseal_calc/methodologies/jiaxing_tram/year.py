@@ -83,6 +83,7 @@ def _unit_warnings(baseline: Factor, tram: Factor) -> Iterator[str]:
 def _warnings(
     inputs: Inputs[TramParameters], tramway: Tramway, items: Sequence[Item], spans: Sequence[Span]
 ) -> Iterator[str]:
+    items = [item for item in items if item.reasons]
     if not inputs.rows(RIDES) and not inputs.rows(TAPS):
         yield "There are no tickets, so nothing can be credited. Import the rides or the taps table."
     if not inputs.rows(LINKS) and any(reasons.NO_ROAD_PATH.code in item.reasons for item in items):
