@@ -24,12 +24,25 @@ AILMENTS = {
     *("silent", "backlog", "missing_reports", "refused_reports", "dongle_unplugged", "no_fix"),
     *("warning_light", "clock_wrong", "low_battery", "disk_nearly_full", "old_software", "never_enrolled"),
 }
+INSTALLED = (Path(sys.executable).with_name("tripseal"),)
+# The town's cost grows with its days, and the year's first fortnight holds every case.
+WITH_A_YOUNG_TOWN = (
+    sys.executable,
+    "-c",
+    """
+from tripseal_collector.launcher import main
+from tripseal_sim.demo.town import project
+whole = project.year_so_far
+project.year_so_far = lambda today: whole(today)[:14]
+main()
+""",
+)
 
 
 @contextmanager
-def demo(scratch, *arguments):
+def demo(scratch, *arguments, program=INSTALLED):
     """In a process group of its own, and with the environment not activated."""
-    command = [Path(sys.executable).with_name("tripseal"), "demo", *arguments]
+    command = [*program, "demo", *arguments]
     environment = os.environ | {"PATH": "", "TMPDIR": str(scratch)}
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, text=True, env=environment, start_new_session=True
@@ -122,7 +135,7 @@ def test_a_port_without_serve_is_a_wrong_call():
 
 def test_the_served_town_has_five_verifiable_projects_and_every_ailment(tmp_path):
     kept = tmp_path / "kept"
-    with demo(tmp_path, "--serve", "--port", "0", "--keep", kept) as process:
+    with demo(tmp_path, "--serve", "--port", "0", "--keep", kept, program=WITH_A_YOUNG_TOWN) as process:
         url = re.search(r"http://\S+", next(line for line in process.stdout if line.startswith("Open ")))[0]
         token = next(process.stdout).strip()
         with httpx.Client(base_url=url, trust_env=False, timeout=300) as client:
