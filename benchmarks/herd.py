@@ -10,6 +10,7 @@ import signal
 import sys
 import tempfile
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
@@ -91,6 +92,8 @@ def stampede(server: Served, folder: Path, stores: dict[Path, Store]) -> None:
     print(f"{waiting} arrived at once, and all were done in {took_s:.0f} s")
     print(f"The server used {cpu_s:.1f} s of CPU, and {server.peak_mb():.0f} MB at its peak")
     print(f"Answered with Retry-After: {len(told)}. Other failures: {len(failures) - len(told)}")
+    for cause, count in Counter(str(each) for each in failures if each not in told).most_common():
+        print(f"  {count} of: {cause}")
 
 
 def main() -> None:
