@@ -6,8 +6,10 @@ from datetime import UTC, datetime
 import pytest
 
 from tests.collector.devices import Device
+from tests.collector.running import RunningCollector
 from tripseal_calc.methodologies import methodologies
 from tripseal_calc.methodologies.vm0028.tables import MEMBERS
+from tripseal_collector.importing import json_rows
 from tripseal_collector.importing.register import registrant
 
 from .calling import Caller, entries, load_example, refusal
@@ -90,6 +92,22 @@ def test_a_confirmation_adds_a_dated_row_and_leaves_earlier_trips_alone(collecto
     assert (new.alone_days, new.home_lat, new.vehicle) == (old.alone_days, old.home_lat, old.vehicle)
     assert counts(add(app, ANN | {"member": "driver", "confirmed_on": TODAY, "to_work_km": 1})) == (1, 0, 0)
     assert reductions() == before > 0
+
+
+def test_a_confirmation_does_not_undo_what_another_process_adds_beside_it(collector, app, monkeypatch):
+    add(app, ANN)
+    other, as_csv = RunningCollector(collector.folder), json_rows.as_csv
+
+    def overtaken(*arguments):
+        monkeypatch.setattr(json_rows, "as_csv", as_csv)
+        add(Caller(other, "operator"), ANN | {"confirmed_on": TODAY, "to_work_km": 1}).raise_for_status()
+        return as_csv(*arguments)
+
+    monkeypatch.setattr(json_rows, "as_csv", overtaken)
+    replies = [app.post(f"{TABLES}/members/confirmations", member="ann") for _ in range(2)]
+    other.stop()
+    assert [reply.status_code for reply in replies] == [503, 200]
+    assert rows_of(collector, "ann")[-1].to_work_km == 1
 
 
 def test_an_app_cannot_change_the_past_but_the_operator_can(collector, app):
