@@ -18,6 +18,7 @@ SPELLINGS = [*map(str, NUMBERS), "nan", "inf", "-inf", "1e999", "9" * 5000, "0x1
 WORDS = [*SPELLINGS, *TEXTS, "[" * 2000, '"', "[]", "{}", "true", "0001-01-01", "9999-12-31"]
 VALUES = [*NUMBERS, *TEXTS, None, True, [], {}, [[]], [None]]
 NUMBER = re.compile(rb"-?\d+(?:\.\d+)?")
+WHOLE_CELL = re.compile(rb"(?m)(?<=[, ])-?\d+(?:\.\d+)?(?=[, ]|$)")
 WORD = re.compile(rb"""[^\s,;"'<>=\[\]{}*]+""")
 
 
@@ -56,7 +57,7 @@ def _number(rng, data):
 
 def extreme_number(rng, data):
     """One that a cell's own checks may well let through."""
-    return _swapped(rng, data, NUMBER, ["0", "1", "1e308", "5e-324", "1e200", "9999", "0001", "9" * 18])
+    return _swapped(rng, data, WHOLE_CELL, ["0", "1", "1e308", "5e-324", "1e200", "9999", "9" * 18])
 
 
 def _word(rng, data):

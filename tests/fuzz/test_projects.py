@@ -35,7 +35,7 @@ def test_what_is_accepted_can_be_reported(tmp_path, example):
     def attempt(rng):
         shutil.rmtree(copy, ignore_errors=True)
         shutil.copytree(home.folder, copy)
-        damage = rng.choice([damaged_text, extreme_number, extreme_number])
+        damage = rng.choice([damaged_text, *[extreme_number] * 4])
         if rng.random() < 0.25:
             saved(copy, damage(rng, settings), "tripseal.toml")
         else:

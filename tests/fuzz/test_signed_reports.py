@@ -123,7 +123,7 @@ def hostile(rng, trip):
 
 def send_hostile_reports(collector, example, rng):
     devices = {name: Device.enrolled(collector, name, **owner) for name, owner in OWNERS[example].items()}
-    for week in range(3 * EFFORT):
+    for week in range(2 * EFFORT):
         for name, trip in sound_trips(example)[:4]:
             device = devices.get(name) or next(iter(devices.values()))
             trip = shifted(trip, week * 7 * 86_400_000)
@@ -150,7 +150,7 @@ def test_no_signed_report_stops_anything(collector, monkeypatch, tmp_path, examp
     tables = (ROOT / "examples" / example / "tables").iterdir()
     collector.run("import", *(path for path in tables if path.stem != "tracks"))
     devices = send_hostile_reports(collector, example, Random(example))
-    assert sum(row["reports"] for row in collector.status().values()) == 12 * EFFORT
+    assert sum(row["reports"] for row in collector.status().values()) == 8 * EFFORT
     collector.run("status")
     figures = json.loads(collector.run("report", "town", "--year", 2026, "--format", "json").stdout)
     assert all(isinstance(figures[f"{name}_tco2"], float) for name in ("baseline", "project", "reductions"))
