@@ -26,22 +26,18 @@ ON_BOTH = {
     "test_import.py": [""],
     "test_closing.py": [""],
     "test_tokens.py": [""],
-    "test_ride_tokens.py": [""],
     "test_setup.py": ["migrations_make"],
     "test_verify.py": ["verifies_alone", "nothing_of_other", "someone_kept", "a_gap", "handed_on"],
     "keeping/test_check.py": [""],
     "keeping/test_backup.py": ["same_report", "one_moment", "never_replaces"],
-    "keeping/test_standing.py": [""],
     "phones/test_traccar.py": [""],
-    "trips/test_listing.py": [""],
-    "api/test_fleet.py": [""],
-    "api/test_tables.py": [""],
-    "api/test_monitoring.py": [""],
-    "console/test_every_route.py": [""],
-    "console/test_device_page.py": [""],
+    "trips/test_listing.py": ["pages_give", "past_midnight"],
+    "api/test_tables.py": ["confirmation"],
+    "api/test_monitoring.py": ["metrics_count"],
+    "console/test_device_page.py": ["stays_text", "it_tells", "in_pages"],
 }
 # These read or lock the file, damage it as PostgreSQL would not allow, or start a process of their own.
-SQLITE_ONLY = ["without_a_commit", "every_derived_table", "fails_half_way", "neither_stored", "certificate"]
+SQLITE_ONLY = ["without_a_commit", "every_derived_table", "fails_half_way", "neither_stored"]
 
 
 def wait_until(condition, what):
