@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+from contextlib import suppress
 
 import pytest
 from click.testing import CliRunner
@@ -39,10 +40,13 @@ def test_what_is_accepted_can_be_reported(tmp_path, example):
         if rng.random() < 0.25:
             saved(copy, damage(rng, settings), "tripseal.toml")
         else:
-            table = rng.choice(tables)
-            tripseal("-C", copy, "import", saved(tmp_path, damage(rng, table.read_bytes()), table.name))
+            for table in rng.choices(tables, k=4):
+                with suppress(TripsealError):
+                    tripseal(
+                        "-C", copy, "import", saved(tmp_path, damage(rng, table.read_bytes()), table.name)
+                    )
         text = tripseal("-C", copy, "report", "town", "--year", 2026, "--format", "json")
         figures.append(json.loads(text)["reductions_tco2"])
 
-    assert not (found := crashes(attempt, 6)), found
+    assert not (found := crashes(attempt, 4)), found
     assert {type(figure) for figure in figures} == {float}  # what is not finite is written as null
