@@ -19,6 +19,7 @@ REPORT_VERSION = 1
 MAX_REPORT_MS = 3_600_000
 MAX_SAMPLES = 7_200
 MAX_COLUMNS = 64
+MAX_DONGLES = 100  # a carpool report reads a recording once for each
 
 Digest = Annotated[str, msgspec.Meta(pattern=r"\A[0-9a-f]{64}\Z")]
 Seq = Annotated[int, msgspec.Meta(ge=1, lt=2**31)]
@@ -64,6 +65,8 @@ def decode_report(payload: bytes) -> Report:
         raise Refused(Refusal.TOO_LARGE, f"a report holds {MAX_SAMPLES} samples of {MAX_COLUMNS} columns")
     if recording.end_ms - recording.start_ms > MAX_REPORT_MS:
         raise Refused(Refusal.TOO_LARGE, "a report covers an hour at most; send a long trip in parts")
+    if len({sighting.dongle for sighting in recording.sightings}) > MAX_DONGLES:
+        raise Refused(Refusal.TOO_LARGE, f"a report names {MAX_DONGLES} dongles at most; send shorter parts")
     return report
 
 

@@ -1,5 +1,4 @@
 import contextlib
-import json
 
 import msgspec
 import pytest
@@ -9,7 +8,7 @@ from hypothesis import strategies as st
 from tripseal_protocol.envelope import decode_envelope, pae, sign
 from tripseal_protocol.errors import Refused
 from tripseal_protocol.keys import SigningKey
-from tripseal_protocol.recording import record
+from tripseal_protocol.recording import Sighting, record
 from tripseal_protocol.report import Report, decode_report, open_report, sign_report
 from tripseal_protocol.samples import STEPS_PER_UNIT, Sample
 
@@ -27,7 +26,7 @@ def refusal(call, *arguments):
 def edited(recording=None, **changes):
     body = msgspec.to_builtins(REPORT) | changes
     body["recording"] |= recording or {}
-    return json.dumps(body).encode()
+    return msgspec.json.encode(body)
 
 
 def test_pre_authentication_encoding_is_the_dsse_specification_s():
@@ -74,6 +73,7 @@ def test_another_kind_of_message_cannot_pass_as_a_report():
         (edited({"steps_ms": [1000]}), "malformed"),
         (edited({"steps_ms": [3_600_000, 1]}), "too_large"),
         (edited({"steps_ms": [1] * 7200, "columns": {}}), "too_large"),
+        (edited({"sightings": [Sighting(f"D{n}", "scan", 0, 1) for n in range(101)]}), "too_large"),
         (edited({"columns": {"rpm": [10**30, 0, 0]}}), "malformed"),
         (b'{"x":' + b"[" * 100_000, "malformed"),
     ],

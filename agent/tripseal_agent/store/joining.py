@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from tripseal_protocol.batch import MAX_BATCH_BYTES
 from tripseal_protocol.plans import Plan
 from tripseal_protocol.recording import Outage, Recording, Sighting, VinReading, record
-from tripseal_protocol.report import MAX_REPORT_MS, MAX_SAMPLES, Clock
+from tripseal_protocol.report import MAX_DONGLES, MAX_REPORT_MS, MAX_SAMPLES, Clock
 from tripseal_protocol.samples import Sample
 
 Span = TypeVar("Span", Sighting, Outage)
@@ -117,10 +117,14 @@ def _within_limits(
             early_plans = [plan for plan in plans if plan.time_ms < cut_ms]
             spans = _before(sightings, cut_ms), _before(outages, cut_ms)
             part = record(samples[:count], early_vins, *spans, early_plans)
-            if count == 1 or len(msgspec.json.encode(part)) <= _MAX_RECORDING_BYTES:
+            dongles = list(dict.fromkeys(sighting.dongle for sighting in part.sightings))
+            fits = len(dongles) <= MAX_DONGLES and len(msgspec.json.encode(part)) <= _MAX_RECORDING_BYTES
+            if fits or count == 1:
                 break
             count //= 2
-        yield part
+        # One sample cannot be split further, and surplus dongles must not cost it.
+        kept = set(dongles[:MAX_DONGLES])
+        yield replace(part, sightings=tuple(each for each in part.sightings if each.dongle in kept))
         samples, vins = samples[count:], [vin for vin in vins if vin.time_ms >= cut_ms]
         sightings, outages = _since(sightings, cut_ms), _since(outages, cut_ms)
         plans = [plan for plan in plans if plan.time_ms >= cut_ms]

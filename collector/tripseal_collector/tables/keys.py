@@ -4,12 +4,15 @@ from array import array
 from collections import Counter
 from collections.abc import Iterator
 from hashlib import blake2b
+from typing import TypeVar
 
 import msgspec
 import numpy as np
 from msgspec.structs import replace
 
-from tripseal_calc.framework.tables import R, Row, Table
+from tripseal_calc.framework.tables import Row, Table
+
+R = TypeVar("R", bound=Row)
 
 
 class Repeats:
