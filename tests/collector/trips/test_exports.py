@@ -10,7 +10,7 @@ from tests.collector.examples import Examples
 from tests.collector.running import run_tripseal
 from tests.needs import shared
 from tripseal_protocol.recording import record
-from tripseal_protocol.samples import Sample
+from tripseal_protocol.samples import STEPS_PER_UNIT, Sample
 
 from .drives import driving, trips_of
 
@@ -45,6 +45,17 @@ def test_gpx_reads_back_to_the_same_distance_and_fuel(collector, tmp_path):
     assert (read["distance_km"], read["fuel_l"]) == pytest.approx(
         (trip["distance_km"], trip["fuel_l"]), rel=1e-9
     )
+
+
+def test_gpx_with_every_kind_of_reading_reads_back(collector, tmp_path):
+    samples = driving(range(201))
+    for name in STEPS_PER_UNIT:
+        if getattr(samples[5], name) is None:
+            setattr(samples[5], name, 1)
+    trip = sent(collector, samples)
+    read = read_back(collector, trip, tmp_path)
+    assert read["warnings"] == []
+    assert read["distance_km"] == pytest.approx(trip["distance_km"])
 
 
 def test_gpx_of_a_trip_with_no_fix_reads_back(collector, tmp_path):
