@@ -40,9 +40,7 @@ def demo(keep: Path | None, serve: bool, port: int | None) -> None:
         from .serving import check_port, keep_serving, open_town
 
         check_port(port)
-    # So that `kill` and a closed terminal stop the child processes too, as Ctrl-C does.
-    for number in (signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.default_int_handler)
+    interruptions = _catch_interruptions()
     click.echo("The commuters, car, dongle and receivers are simulated, and the factors are made up.")
     click.echo("The agents and the collector are the real programs, talking HTTP on this machine.")
     today = datetime.now(UTC).date()
@@ -54,6 +52,8 @@ def demo(keep: Path | None, serve: bool, port: int | None) -> None:
             unfinished.callback(_undo, keep, _first_missing(keep))
         collector = keep or scratch / "collector"
         tell(commutes, collector, scratch)
+        if interruptions:  # Python drops an exception that lands in a finaliser
+            raise KeyboardInterrupt
         if serve:
             office = Office(collector, stack.enter_context(Processes(scratch)), port)
             units = open_town(office, scratch, today)
@@ -77,6 +77,19 @@ def demo(keep: Path | None, serve: bool, port: int | None) -> None:
     click.echo(f"  {program} verify bundle.zip")
     click.echo(f"  {program} -C {folder} serve")
     click.echo(f"  {program}-sim --help")
+
+
+def _catch_interruptions() -> list[int]:
+    """So that `kill` and a closed terminal stop the child processes too, as Ctrl-C does."""
+    received = []
+
+    def interrupt(number: int, _frame: object) -> None:
+        received.append(number)
+        raise KeyboardInterrupt
+
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, interrupt)
+    return received
 
 
 def _first_missing(folder: Path) -> Path | None:

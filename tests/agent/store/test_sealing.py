@@ -74,8 +74,8 @@ def test_too_many_samples_are_split(store):
 
 
 def test_a_crowd_of_sightings_is_split_to_fit_a_batch(store):
-    crowd = [Sighting(f"{n:0128}", "scan", at(n % 100), at(n % 100)) for n in range(16_000)]
-    store.save_open(chunk(0, 100, sightings=crowd), "gnss", 0)
+    crowd = [Sighting(f"{n // 160:0128}", "scan", at(n % 160), at(n % 160)) for n in range(16_000)]
+    store.save_open(chunk(0, 160, sightings=crowd), "gnss", 0)
     store.seal("motion")
     assert all(list(batch.split(report.packed)) for report in store.queue.waiting("test", 0, 100, 2**30))
     assert sum(len(report.recording.sightings) for report in pending_reports(store)) == len(crowd)
