@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 from unittest.mock import patch
 
 from tripseal_agent.cli import main as agent_main
+from tripseal_agent.gnss.client import GpsdClient
 from tripseal_agent.obd.dongle import DongleReader
 from tripseal_agent.recorder.core import Recorder
 from tripseal_collector.cli.main import tripseal
@@ -52,7 +53,7 @@ class Child:
         """With a clock it is the agent; without, the collector."""
         self._log = log
         self._news, theirs = FORKS.Pipe(duplex=False)
-        self._latest = dict.fromkeys(("fix", "round", "time", "dongle lost"), -1.0)
+        self._latest = dict.fromkeys(("fix", "round", "time", "dongle lost", "receiver lost"), -1.0)
         self.process = FORKS.Process(
             target=_run, args=(log, [str(each) for each in arguments], wire, clock, theirs), daemon=True
         )
@@ -85,6 +86,10 @@ class Child:
             self.process.join()
             return False
         return True
+
+    def forget(self, kind: str) -> None:
+        """So that only later news satisfies `has_handled`."""
+        self._latest[kind] = -1.0
 
     def kill(self) -> None:
         self.process.kill()
@@ -147,9 +152,9 @@ def _arm(wire: Tripwire) -> None:
 
 def _follow(clock: c_double, news: Connection) -> None:
     wait, get, on_fix, on_time = threading.Event.wait, queue.Queue.get, Recorder.on_fix, Recorder.on_time
-    on_round, start = Recorder.on_round, DongleReader.start
+    on_round = Recorder.on_round
     told: dict[str, float] = {}
-    readers: list[DongleReader] = []
+    readers: dict[str, Any] = {}
 
     def hasty_wait(event: threading.Event, timeout: float | None = None) -> bool:
         return wait(event, timeout and timeout / HASTE)
@@ -167,19 +172,26 @@ def _follow(clock: c_double, news: Connection) -> None:
 
     def telling_time(recorder: Recorder, monotonic_s: float, *rest: Any, **options: Any) -> None:
         on_time(recorder, monotonic_s, *rest, **options)
-        state = {"time": monotonic_s, "dongle lost": any(each.health == "unreachable" for each in readers)}
+        lost = {f"{part} lost": reader.health == "unreachable" for part, reader in readers.items()}
+        state = {"time": monotonic_s, **lost}
         if state != told:
             told.update(state)
             news.send(state)
 
-    def noted_start(reader: DongleReader) -> None:
-        readers.append(reader)
-        start(reader)
+    def note_start(part: str, kind: Any) -> None:
+        start = kind.start
+
+        def noted(reader: object) -> None:
+            readers[part] = reader
+            start(reader)
+
+        patch.object(kind, "start", noted).start()
 
     patch("time.monotonic", lambda: clock.value).start()
     patch.object(threading.Event, "wait", hasty_wait).start()
     patch.object(queue.Queue, "get", hasty_get).start()
-    patch.object(DongleReader, "start", noted_start).start()
+    note_start("dongle", DongleReader)
+    note_start("receiver", GpsdClient)
     patch.object(Recorder, "on_fix", telling_fix).start()
     patch.object(Recorder, "on_round", telling_round).start()
     patch.object(Recorder, "on_time", telling_time).start()

@@ -106,11 +106,16 @@ class Stage:
         self.show(sample)
         if "receiver" in self._present:
             heard = self.agent.has_handled("fix", sample.time_ms, _GPSD_S if self._gpsd else PATIENCE_S)
+            # The recorder takes in its parts' health between fixes, so it must be left the time.
+            heard = heard and self.agent.has_handled("time", self._clock.value)
+            self.agent.forget("receiver lost")
         else:
             self._clock.value += 0.5  # as long as the agent waits for a fix
             heard = self.agent.has_handled("time", self._clock.value)
+            self.agent.has_handled("receiver lost", True, _ROUND_S)
         if heard and "dongle" in self._present:
             self.agent.has_handled("round", sample.time_ms, _ROUND_S)
+            self.agent.forget("dongle lost")  # news of an earlier loss must not pass for the next
         elif heard:
             self.agent.has_handled("dongle lost", True, _ROUND_S)
 
