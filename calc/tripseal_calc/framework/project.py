@@ -10,6 +10,8 @@ import msgspec
 
 from tripseal_protocol.errors import TripsealError
 
+DAY_S = 86_400
+
 
 class MissingInput(TripsealError):
     """The report stops, since the alternative is to invent a figure."""

@@ -11,6 +11,10 @@ class Reason(NamedTuple):
     clause: str = ""
 
 
+def exclusion(code: str, words: str, clause: str) -> Reason:
+    return Reason(code, "excludes", words, clause)
+
+
 OUTSIDE_CREDITING_PERIOD = Reason(
     "outside_crediting_period",
     "excludes",

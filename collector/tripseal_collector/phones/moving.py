@@ -12,6 +12,7 @@ import msgspec
 from sqlalchemy import ColumnElement, Connection, Row, select
 
 from tripseal_calc.framework.common_tables import DEVICES, TRACKS, Device
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.track.fuel import Engine
 from tripseal_collector.config.projects import find_methodology
 from tripseal_collector.importing.days import current_day
@@ -32,7 +33,6 @@ OLD_AFTER_MS = 3 * 3_600_000
 FEWEST_IN_A_TRIP = 30  # a phone at rest sends a fix now and then
 SMALL_DAY = 500
 MOST_HELD_PER_STAGED = 8
-DAY_S = 86_400
 _SAMPLE = msgspec.msgpack.Decoder(Sample)
 
 Places = Mapping[str, Device | None]  # by project: the row that its devices table lacks, if any

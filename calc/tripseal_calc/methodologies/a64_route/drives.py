@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tripseal_calc.framework.inputs import Inputs, Span
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.framework.reasons import Reason
 from tripseal_calc.roads.confirmation import Confirmation, ConfirmationParameters, RouteShape, Verdict
 from tripseal_calc.track.model import Floats
@@ -19,8 +20,6 @@ from .following import Followed, Issued, Setting, follow, is_remainder
 from .parameters import RouteParameters
 from .routes import Roads
 from .schemes import Scheme
-
-DAY_S = 86_400
 
 
 class Drive(NamedTuple):

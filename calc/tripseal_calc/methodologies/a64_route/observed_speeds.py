@@ -7,14 +7,13 @@ from math import fsum
 import msgspec
 
 from tripseal_calc.framework.inputs import Inputs, Opened, Span
-from tripseal_calc.framework.project import MissingInput
+from tripseal_calc.framework.project import DAY_S, MissingInput
 from tripseal_calc.roads.laying import Streets
 from tripseal_calc.roads.matching import MatchingParameters, observed_traversals
 from tripseal_calc.roads.tables import Link
 from tripseal_calc.track.joining import join
 
 from . import equations as eq
-from .drives import DAY_S
 from .following import Setting
 from .parameters import RouteParameters
 from .routes import Roads, Route

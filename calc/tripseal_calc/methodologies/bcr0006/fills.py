@@ -9,12 +9,12 @@ from itertools import accumulate
 import msgspec
 
 from tripseal_calc.framework.inputs import Inputs
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.framework.thresholds import at_most
 
 from .parameters import GasParameters
 from .tables import RECORD_CHECKS, REFUELS, VEHICLES, Finding, Refuel, Vehicle
 
-DAY_S = 86_400
 ROUNDING_M3 = 1e-6
 
 

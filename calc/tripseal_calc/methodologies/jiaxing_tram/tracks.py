@@ -9,14 +9,13 @@ from msgspec.structs import replace
 
 from tripseal_calc.framework import reasons as common
 from tripseal_calc.framework.inputs import Inputs, Span
+from tripseal_calc.framework.project import DAY_S
 
 from . import reasons
 from .following import Setting, find_passages
 from .journeys import Journey, Leg, stamp
 from .parameters import FollowingParameters, TramParameters
 from .tramway import Tramway
-
-DAY_S = 86_400
 
 
 class _Task(NamedTuple):

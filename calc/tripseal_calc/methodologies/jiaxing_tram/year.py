@@ -6,6 +6,7 @@ from operator import attrgetter
 
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Inputs, Span
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.framework.results import Assessment, Item, Term
 
 from . import equations as eq
@@ -17,7 +18,7 @@ from .journeys import from_taps, from_tickets
 from .parameters import TramParameters
 from .summaries import ex_ante_table, rider_table, road_km
 from .tables import CARS, LINES, LINKS, RIDES, STOPS, TAPS
-from .tracks import DAY_S, from_tracks, matched
+from .tracks import from_tracks, matched
 from .tramway import Tramway
 
 MARGIN_S = 3 * DAY_S  # around the year, for rides that cross New Year

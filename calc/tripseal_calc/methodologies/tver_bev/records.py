@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from tripseal_calc.framework.claims import subject
 from tripseal_calc.framework.inputs import Inputs, Span
-from tripseal_calc.framework.project import Project
+from tripseal_calc.framework.project import DAY_S, Project
 
 from .parameters import ElectricParameters
 from .tables import (
@@ -22,7 +22,7 @@ from .tables import (
     Vehicle,
     YearlyDistance,
 )
-from .trips import DAY_S, Window
+from .trips import Window
 
 ONE_DAY = timedelta(days=1)
 

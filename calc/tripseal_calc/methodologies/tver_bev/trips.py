@@ -9,13 +9,13 @@ import msgspec
 import numpy as np
 
 from tripseal_calc.framework.inputs import Opened, Recordings, Span
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.track.distance import measure_distance
 from tripseal_calc.track.fixes import valid_fixes
 from tripseal_calc.track.joining import join
 from tripseal_calc.track.model import Floats, Track
 from tripseal_calc.track.parameters import TrackParameters
 
-DAY_S = 86_400
 Window = tuple[float, float]
 
 

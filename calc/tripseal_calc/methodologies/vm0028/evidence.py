@@ -9,6 +9,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from tripseal_calc.framework.inputs import Recordings, Span
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.track.fuel import Engine
 
 from .facts import Barred, Findings, Question, Ride, SubTrip, identity
@@ -17,7 +18,6 @@ from .register import Register
 from .sub_trips import MARGIN_S, find_sub_trips
 from .tables import Vehicle
 
-DAY_S = 86_400
 _NOTHING = Findings((), ())
 
 

@@ -6,12 +6,13 @@ from datetime import date, timedelta
 
 from tripseal_calc.framework.equations import Workings
 from tripseal_calc.framework.inputs import Inputs
+from tripseal_calc.framework.project import DAY_S
 from tripseal_calc.framework.results import Assessment, Condition, Item, Term
 
 from . import equations as eq
 from .efficiency import FuelHistory
 from .eligibility import Judge
-from .evidence import DAY_S, witnessed_sub_trips
+from .evidence import witnessed_sub_trips
 from .items import item_of
 from .parameters import CarpoolParameters
 from .register import Register
